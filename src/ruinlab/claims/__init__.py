@@ -1,0 +1,1 @@
+"""Laws of claims and gains: families, lattices, claims files and fitting."""

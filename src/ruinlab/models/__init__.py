@@ -1,0 +1,1 @@
+"""Surplus models and their solvers. Nothing here knows a paper, a file or a plot."""

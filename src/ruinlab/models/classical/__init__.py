@@ -1,0 +1,1 @@
+"""The compound Poisson model: premiums flow in, and claims come at random."""

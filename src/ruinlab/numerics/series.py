@@ -1,0 +1,54 @@
+"""Power series, held as arrays of coefficients and multiplied by FFT."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ruinlab.numerics.estimate import Array
+
+#: Up to this many products, direct convolution beats the FFT.
+DIRECT_LIMIT = 100_000
+
+
+def fft_size(minimum: int) -> int:
+    """The smallest of 8, 9, 10, 12 or 15 times a power of two that is at least ``minimum``."""
+    unit = 1 << max((minimum - 1).bit_length() - 4, 0)
+    return next(k * unit for k in (8, 9, 10, 12, 15, 16) if k * unit >= minimum)
+
+
+def multiply(a: Array, b: Array, terms: int) -> Array:
+    """The first ``terms`` coefficients of a·b."""
+    a, b = a[:terms], b[:terms]
+    if a.size * b.size <= DIRECT_LIMIT:
+        product = np.convolve(a, b)
+        return (
+            product[:terms] if product.size >= terms else np.pad(product, (0, terms - product.size))
+        )
+    size = fft_size(max(a.size + b.size - 1, terms))
+    return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[:terms]
+
+
+def reciprocal(a: Array, terms: int) -> Array:
+    """The first ``terms`` coefficients of 1/a, by Newton's iteration.
+
+    The error is absolute, about 1e-16 of the largest coefficient: scale away any growth first.
+    """
+    if terms == 1:
+        return np.array([1.0 / a[0]])
+    head = reciprocal(a, (terms + 1) // 2)
+    residual = multiply(a, head, terms)[head.size :]
+    return np.concatenate([head, -multiply(head, residual, terms - head.size)])
+
+
+class Multiplier:
+    """Multiplies many series by the same ``factor``, whose transform it keeps."""
+
+    def __init__(self, factor: Array, terms: int) -> None:
+        self._terms = terms
+        self._size = fft_size(2 * terms - 1)
+        self._transform = np.fft.rfft(factor[:terms], self._size)
+
+    def __call__(self, series: Array) -> Array:
+        """The first ``terms`` coefficients of the product, along the last axis."""
+        spectrum = np.fft.rfft(series[..., : self._terms], self._size) * self._transform
+        return np.fft.irfft(spectrum, self._size)[..., : self._terms]

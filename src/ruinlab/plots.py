@@ -1,0 +1,51 @@
+"""What a figure shows, as plain data. ``reporting`` draws it, so all figures share a style."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Series:
+    """One curve. Series with the same ``colour`` index share a colour; NaN breaks a line.
+
+    A ``band`` fills from ``y`` to ``upper``. A series without a label stays out of the legend.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    style: Literal["line", "dashed", "dotted", "steps", "points", "line_points", "band"] = "line"
+    colour: int | Literal["grey"] | None = None
+    upper: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A labelled point."""
+
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes. All text is shown as typed: write ψ and δ, not TeX."""
+
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    title: str = ""
+    marks: Sequence[Mark] = ()
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    panels: Sequence[Panel]

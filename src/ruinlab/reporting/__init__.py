@@ -1,0 +1,1 @@
+"""The comparison with the published values, the figures and the HTML report."""
