@@ -13,6 +13,7 @@ from ruinlab.papers.runs import Case, Results, compute, expand
 from ruinlab.reporting.status import judge
 
 CONFIG = Path(__file__).parent.parent / "config"
+SEED = yaml.safe_load((CONFIG / "config.yaml").read_text(encoding="utf-8"))["seed"]
 
 
 @functools.cache
@@ -20,7 +21,7 @@ def results_of(paper):
     config = yaml.safe_load((CONFIG / "papers" / f"{paper}.yaml").read_text(encoding="utf-8"))
     runs = {}
     for name, run in config["runs"].items():
-        stored = to_json(compute(paper, run["function"], expand(run)))
+        stored = to_json(compute(paper, run["function"], expand(run, SEED)))
         runs[name] = [Case(**case) for case in json.loads(stored)]
     tables, figures = (
         {name: entry.get("select", {}) for name, entry in config.get(kind, {}).items()}

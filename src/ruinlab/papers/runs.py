@@ -11,13 +11,14 @@ from typing import Any
 Parameters = Mapping[str, Any]
 
 
-def expand(run: Mapping[str, Any]) -> list[dict[str, Any]]:
+def expand(run: Mapping[str, Any], seed: int) -> list[dict[str, Any]]:
     """The distinct cases of a run: ``fixed``, with each of ``cases``, at each point of ``grid``."""
     grid = run.get("grid", {})
+    fixed = {**run.get("fixed", {}), **({"seed": seed} if run.get("seeded") else {})}
     distinct: list[dict[str, Any]] = []
     for listed in run.get("cases", [{}]):
         for point in itertools.product(*grid.values()):
-            case = {**run.get("fixed", {}), **listed, **dict(zip(grid, point, strict=True))}
+            case = {**fixed, **listed, **dict(zip(grid, point, strict=True))}
             if case not in distinct:
                 distinct.append(case)
     return distinct
