@@ -1,0 +1,1 @@
+"""The dual model: steady expenses, and gains that arrive at random."""
