@@ -1,0 +1,132 @@
+"""Everything that a scenario gave, as plain data with a stored JSON form."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ruinlab.errors import InputError
+from ruinlab.files import to_json
+from ruinlab.plots import Figure, Mark, Panel, Series
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: Raise this when the stored form changes, and keep reading the older ones.
+FORMAT = 1
+
+#: Every table starts with these. A bootstrap or a sweep adds its own after them.
+COLUMNS = ("quantity", "surplus", "level", "horizon", "state", "value", "error", "method")
+
+#: One value for each column: text, a number, or None where the column does not apply.
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """Something that the inputs imply, echoed so that a slip in them shows."""
+
+    label: str
+    value: str
+
+
+@dataclass(frozen=True)
+class CaptionedFigure:
+    """``name`` is unique within a scenario, and safe as a file name."""
+
+    name: str
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    """An answered scenario or, if ``failure`` is set, the reason why it has no answer.
+
+    Any text here may come from the user, so a page must escape it. None of it is markup.
+    """
+
+    title: str
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    facts: Sequence[Fact] = ()
+    warnings: Sequence[str] = ()
+    columns: Sequence[str] = COLUMNS
+    rows: Sequence[Row] = ()
+    figures: Sequence[CaptionedFigure] = ()
+    failure: str | None = None
+
+    def frame(self) -> pd.DataFrame:
+        """The table, with NaN where a column does not apply."""
+        import pandas as pd
+
+        frame = pd.DataFrame(list(self.rows), columns=list(self.columns))
+        numeric = [
+            column
+            for column in self.columns
+            if column not in ("quantity", "method")
+            and not any(isinstance(row[column], str) for row in self.rows)
+        ]
+        return frame.astype(dict.fromkeys(numeric, float))
+
+    def to_json(self) -> str:
+        """Strict JSON, which any language reads: NaN is null, and infinity the text "inf"."""
+        stored = {"format": FORMAT, **json.loads(to_json(self))}
+        return json.dumps(_strict(stored), ensure_ascii=False, allow_nan=False) + "\n"
+
+    @staticmethod
+    def from_json(text: str) -> ScenarioResult:
+        stored = json.loads(text)
+        if stored.get("format") != FORMAT:
+            raise InputError(
+                f"this result has format {stored.get('format')}, and this version of ruinlab "
+                f"reads format {FORMAT}; upgrade ruinlab, or run the scenario again"
+            )
+        return ScenarioResult(
+            title=stored["title"],
+            inputs=stored["inputs"],
+            facts=[Fact(**fact) for fact in stored["facts"]],
+            warnings=stored["warnings"],
+            columns=stored["columns"],
+            rows=[{key: _number(cell) for key, cell in row.items()} for row in stored["rows"]],
+            figures=[
+                CaptionedFigure(each["name"], each["caption"], _figure(each["figure"]))
+                for each in stored["figures"]
+            ],
+            failure=stored["failure"],
+        )
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def _number(cell: Any) -> Any:
+    return float(cell) if cell in ("inf", "-inf") else cell
+
+
+def _figure(stored: Mapping[str, Any]) -> Figure:
+    def series(fields: Mapping[str, Any]) -> Series:
+        curves = {
+            key: [math.nan if point is None else float(point) for point in fields[key]]
+            for key in ("x", "y", "upper")
+            if fields[key] is not None
+        }
+        return Series(**{**fields, **curves})
+
+    def panel(fields: Mapping[str, Any]) -> Panel:
+        parts = {
+            "series": [series(each) for each in fields["series"]],
+            "marks": [Mark(**each) for each in fields["marks"]],
+        }
+        return Panel(**{**fields, **parts})
+
+    return Figure([panel(each) for each in stored["panels"]])
