@@ -1,5 +1,5 @@
-# Which papers run: each has a file of that name in config/papers.
-papers: [cardoso, afonso, yuen, hipp, rosca]
+# Every paper that has a file in config/papers runs. To run only some, or none, list them:
+# papers: [cardoso, hipp]
 
 # The seed of every simulation behind the papers' tables and figures.
 seed: 20260101

@@ -1,0 +1,230 @@
+"""config.yaml and the papers' YAML files, validated as they are loaded."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ruinlab.errors import InputError, keyed, one_of, shown, whole
+
+#: Most serious first.
+SEVERITIES = ("headline", "value", "formula", "rounding", "remark")
+
+#: Names become file names, anchors and wildcards.
+NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
+
+
+@dataclass(frozen=True)
+class Settings:
+    papers: list[str]
+    seed: int
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A table or figure. ``select`` is for the paper's module; ``labels`` are for the report."""
+
+    caption: str
+    select: Mapping[str, Any]
+    labels: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Erratum:
+    title: str
+    severity: str
+    text: str
+    hypothesis: bool
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    title: str
+    short: str
+    order: int
+    citation: str
+    model: str
+    conventions: list[str]
+    runs: dict[str, Mapping[str, Any]]
+    tables: dict[str, Exhibit]
+    figures: dict[str, Exhibit]
+    errata: dict[str, Erratum]
+
+
+def load_settings(files: Sequence[Path], overrides: Mapping, known: Sequence[str]) -> Settings:
+    """Later files overrule earlier ones, and ``overrides`` all. ``known`` are the papers found."""
+    settings: dict[str, Any] = {"papers": list(known)}
+    for path in files:
+        with _blaming(path):
+            settings |= _settings(_read(path) or {}, known)
+    with _blaming("--config"):
+        settings |= _settings(overrides, known)
+    if "seed" not in settings:
+        raise InputError(f"{files[-1]}: the file lacks the key 'seed'; add it")
+    return Settings(**settings)
+
+
+def load_paper(path: Path) -> Paper:
+    with _blaming(path):
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", path.stem):
+            raise InputError("name the file as its module: lower-case letters, digits and _")
+        raw = keyed(
+            "the file",
+            _read(path),
+            ("title", "short", "citation", "model", "runs", "tables"),
+            ("order", "conventions", "labels", "figures", "errata"),
+        )
+        labels = _labels("labels", raw.get("labels", {}))
+        conventions = _list("conventions", raw.get("conventions", []))
+        return Paper(
+            name=path.stem,
+            title=_text("title", raw["title"]),
+            short=_text("short", raw["short"]),
+            order=whole("order", raw.get("order", 100)),
+            citation=_text("citation", raw["citation"]),
+            model=_text("model", raw["model"]),
+            conventions=[_text("each of conventions", entry) for entry in conventions],
+            runs={name: _run(key, entry) for name, key, entry in _entries(raw, "runs")},
+            tables={n: _exhibit(key, entry, labels) for n, key, entry in _entries(raw, "tables")},
+            figures={n: _exhibit(key, entry, {}) for n, key, entry in _entries(raw, "figures")},
+            errata={name: _erratum(key, entry) for name, key, entry in _entries(raw, "errata")},
+        )
+
+
+def _settings(raw: object, known: Sequence[str]) -> dict[str, Any]:
+    settings = dict(keyed("the configuration", raw, optional=("papers", "seed")))
+    if "seed" in settings:
+        settings["seed"] = whole("seed", settings["seed"])
+    if "papers" in settings:
+        names = [one_of("a paper", name, known) for name in _list("papers", settings["papers"])]
+        settings["papers"] = list(dict.fromkeys(names))
+    return settings
+
+
+def _run(key: str, raw: object) -> Mapping[str, Any]:
+    run = keyed(key, raw, ["function"], ["fixed", "cases", "grid", "seeded"])
+    if not all(
+        part.isidentifier() for part in _text(f"{key}.function", run["function"]).split(".")
+    ):
+        raise InputError(f"{key}.function must be a dotted name, such as runs.barrier_values")
+    _flag(f"{key}.seeded", run.get("seeded", False))
+    _mapping(f"{key}.fixed", run.get("fixed", {}))
+    for case in _list(f"{key}.cases", run.get("cases", [{}]), allow_empty=False):
+        _mapping(f"each of {key}.cases", case)
+    for name, values in _mapping(f"{key}.grid", run.get("grid", {})).items():
+        _list(f"{key}.grid.{name}", values, allow_empty=False)
+    _check_plain(key, run)
+    return run
+
+
+def _exhibit(key: str, raw: object, labels: Mapping[str, str]) -> Exhibit:
+    entry = keyed(key, raw, ["caption"], ["select", "labels"])
+    _check_plain(f"{key}.select", entry.get("select", {}))
+    own = _labels(f"{key}.labels", entry.get("labels", {}))
+    return Exhibit(
+        _text(f"{key}.caption", entry["caption"]),
+        _mapping(f"{key}.select", entry.get("select", {})),
+        own | {pattern: label for pattern, label in labels.items() if pattern not in own},
+    )
+
+
+def _erratum(key: str, raw: object) -> Erratum:
+    entry = keyed(key, raw, ["title", "severity", "text"], ["hypothesis"])
+    return Erratum(
+        _text(f"{key}.title", entry["title"]),
+        one_of(f"{key}.severity", entry["severity"], SEVERITIES),
+        _text(f"{key}.text", entry["text"]),
+        _flag(f"{key}.hypothesis", entry.get("hypothesis", False)),
+    )
+
+
+def _labels(key: str, raw: object) -> dict[str, str]:
+    return {name: _text(f"{key}.{name}", label) for name, label in _mapping(key, raw).items()}
+
+
+def _entries(raw: Mapping, section: str) -> Iterator[tuple[str, str, object]]:
+    """Each entry of a section: its name, its full key for messages, and its value."""
+    for name, entry in _mapping(section, raw.get(section, {})).items():
+        if not re.fullmatch(NAME, name):
+            raise InputError(f"{section} has the name {shown(name)}; use letters, digits, _ . -")
+        yield name, f"{section}.{name}", entry
+
+
+def _check_plain(key: str, value: object) -> None:
+    """Refuse what would reach a solver as something other than it looks."""
+    if isinstance(value, Mapping):
+        for name, item in _mapping(key, value).items():
+            _check_plain(f"{key}.{name}", item)
+    elif isinstance(value, list):
+        for item in value:
+            _check_plain(key, item)
+    elif isinstance(value, str):
+        if re.fullmatch(r"[-+]?[\d.]+[eE][-+]?\d+", value):
+            raise InputError(f"{key}: YAML reads {value} as text; write a point and a sign: 1.0e+5")
+    elif not isinstance(value, int | float | None):
+        raise InputError(f"{key} cannot be {shown(value)}; put it in quotes")
+
+
+def _mapping(key: str, value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{key} must be a mapping of keys to values, not {shown(value)}")
+    for name in value:
+        if not isinstance(name, str):
+            raise InputError(
+                f"{key} has the key {shown(name)}, which is not text; put it in quotes"
+            )
+    return value
+
+
+def _list(key: str, value: object, allow_empty: bool = True) -> list:
+    if not isinstance(value, list):
+        raise InputError(f"{key} must be a list, not {shown(value)}")
+    if not value and not allow_empty:
+        raise InputError(f"{key} is empty; give at least one entry")
+    return value
+
+
+def _text(key: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{key} must be text, not {shown(value)}; put it in quotes")
+    return value.strip()
+
+
+def _flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} must be true or false, not {shown(value)}")
+    return value
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """PyYAML keeps the last of two equal keys, which would drop a run or a table unseen."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise InputError(f"line {key.start_mark.line + 1} repeats the key '{key.value}'")
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def _read(path: Path) -> object:
+    try:
+        return yaml.load(path.read_bytes(), _Loader)
+    except yaml.YAMLError as error:
+        raise InputError("this is not valid YAML: " + " ".join(str(error).split())) from None
+
+
+@contextlib.contextmanager
+def _blaming(source: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

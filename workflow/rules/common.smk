@@ -1,0 +1,97 @@
+"""The study's configuration, and the helpers that all rules share, users' own among them."""
+
+import os
+import sys
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from ruinlab.errors import InputError
+from ruinlab.files import to_json
+from ruinlab.papers.config import NAME
+from ruinlab.pipeline.additions import Addition
+from ruinlab.pipeline.fingerprint import fingerprint, source_of
+from ruinlab.pipeline.study import Study
+
+# `python` in a job is the interpreter that runs Snakemake, whether or not it was activated.
+os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+
+STUDY = Study(Path(workflow.basedir))
+ENVIRONMENT = str(STUDY.root / "workflow/envs/ruinlab.yaml")
+SCENARIOS = []
+ADDITIONS = []
+
+try:
+    SETTINGS = STUDY.settings(config)
+    PAPERS = STUDY.papers(SETTINGS)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+
+wildcard_constraints:
+    paper=NAME,
+    run=NAME,
+
+
+def script_path(name):
+    """A shipped script, for a rule's `input`."""
+    return STUDY.shipped(f"workflow/scripts/{name}.py")
+
+
+def code_hash(name, *modules):
+    """For a rule's `params`: it changes with the script, `modules` and all that they import."""
+    return fingerprint(script_path(name), *modules)
+
+
+def add_to_report(path, title, caption=""):
+    """Show a rule's output, a .csv table or an .svg or .png figure, in the report."""
+    try:
+        ADDITIONS.append(Addition(str(path), str(title), str(caption)))
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def paper_module(paper, function=None):
+    """The name of a paper's module, or of the module in it that holds `function`."""
+    module = f"ruinlab.papers.{paper}"
+    if function:
+        module = f"{module}.{function}".rpartition(".")[0]
+    if source_of(module) is None:
+        raise WorkflowError(
+            f"{STUDY.paper_file(paper)}: there is no module {module}; "
+            "add it under src/ruinlab/papers, or in a study under workflow/papers"
+        )
+    return module
+
+
+def run_definition(wildcards):
+    """One run's block of its paper's file, so that an edit elsewhere in the file reruns nothing."""
+    run = PAPERS[wildcards.paper].runs[wildcards.run]
+    return to_json({"run": run, "seed": SETTINGS.seed if run.get("seeded") else None})
+
+
+def run_code(wildcards):
+    function = PAPERS[wildcards.paper].runs[wildcards.run]["function"]
+    return code_hash("compute", paper_module(wildcards.paper, function))
+
+
+def run_files(wildcards):
+    runs = PAPERS[wildcards.paper].runs
+    return [f"results/papers/{wildcards.paper}/runs/{run}.json" for run in runs]
+
+
+def selections(wildcards):
+    """The `select` blocks of a paper's tables and figures, without their captions."""
+    paper = PAPERS[wildcards.paper]
+    kinds = {"tables": paper.tables, "figures": paper.figures}
+    return to_json({kind: {n: e.select for n, e in kinds[kind].items()} for kind in kinds})
+
+
+def exhibit_files(kind, endings, papers=PAPERS):
+    """The files of the papers' "tables" or "figures"."""
+    return [
+        f"results/papers/{paper}/{kind}/{name}.{ending}"
+        for paper in papers
+        for name in getattr(PAPERS[paper], kind)
+        for ending in endings
+    ]
