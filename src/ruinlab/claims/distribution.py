@@ -124,9 +124,17 @@ class Distribution(ABC):
         with np.errstate(divide="ignore"):
             return np.log(self.sf(x))
 
+    def log_pdf(self, x: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self.pdf(x))
+
     def ppf(self, p: ArrayLike) -> Array:
-        """The smallest x with P(X ≤ x) ≥ p, by bisection on the bits of x."""
-        tail = 1.0 - np.asarray(p, dtype=float)
+        """The smallest x with P(X ≤ x) ≥ p."""
+        return self.isf(1.0 - np.asarray(p, dtype=float))
+
+    def isf(self, tail: ArrayLike) -> Array:
+        """The smallest x with P(X > x) ≤ tail, by bisection on the bits of x."""
+        tail = np.asarray(tail, dtype=float)
         # Non-negative floats are ordered as their bit patterns, so 63 halvings are exact.
         low = np.full(tail.shape, -1, dtype=np.int64)
         high = np.full(tail.shape, np.float64(1e300).view(np.int64))

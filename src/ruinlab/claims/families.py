@@ -27,8 +27,18 @@ def _from_zero(x: ArrayLike, density: Array) -> Array:
     return np.where(np.asarray(x) < 0, 0.0, density)
 
 
+def _log_from_zero(x: ArrayLike, log_density: Array) -> Array:
+    return np.where(np.asarray(x) < 0, -np.inf, log_density)
+
+
 def _exp(log_value: float) -> float:
     return math.exp(log_value) if log_value < 709 else math.inf
+
+
+def _check_size(name: str, amount: float) -> None:
+    """Squares and cubes of amounts must not overflow or vanish."""
+    if not 1e-90 < amount < 1e90:
+        raise InputError(f"{name} must be between 1e-90 and 1e90, not {amount:g}")
 
 
 @dataclass(frozen=True)
@@ -37,9 +47,16 @@ class Exponential(Distribution):
 
     def __post_init__(self) -> None:
         positive("rate", self.rate)
+        _check_size("the mean", self.mean)
+
+    def log_sf(self, x: ArrayLike) -> Array:
+        return -self.rate * _clipped(x)
 
     def sf(self, x: ArrayLike) -> Array:
-        return np.exp(-self.rate * _clipped(x))
+        return np.exp(self.log_sf(x))
+
+    def log_pdf(self, x: ArrayLike) -> Array:
+        return _log_from_zero(x, math.log(self.rate) + self.log_sf(x))
 
     def pdf(self, x: ArrayLike) -> Array:
         return _from_zero(x, self.rate * self.sf(x))
@@ -64,6 +81,9 @@ class Exponential(Distribution):
     def ppf(self, p: ArrayLike) -> Array:
         return -np.log1p(-np.asarray(p, dtype=float)) / self.rate
 
+    def isf(self, tail: ArrayLike) -> Array:
+        return -np.log(tail) / self.rate
+
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         return rng.standard_exponential(size) / self.rate
 
@@ -84,14 +104,18 @@ class Gamma(Distribution):
     def __post_init__(self) -> None:
         positive("shape", self.shape)
         positive("rate", self.rate)
+        _check_size("the mean", self.mean)
 
     def sf(self, x: ArrayLike) -> Array:
         return special.gammaincc(self.shape, self.rate * _clipped(x))
 
-    def pdf(self, x: ArrayLike) -> Array:
+    def log_pdf(self, x: ArrayLike) -> Array:
         y = self.rate * _clipped(x)
         log_density = special.xlogy(self.shape - 1, y) - y - math.lgamma(self.shape)
-        return _from_zero(x, self.rate * np.exp(log_density))
+        return _log_from_zero(x, math.log(self.rate) + log_density)
+
+    def pdf(self, x: ArrayLike) -> Array:
+        return np.exp(self.log_pdf(x))
 
     def moment(self, order: int) -> float:
         return math.prod((self.shape + k) / self.rate for k in range(order))
@@ -113,6 +137,9 @@ class Gamma(Distribution):
 
     def ppf(self, p: ArrayLike) -> Array:
         return special.gammaincinv(self.shape, p) / self.rate
+
+    def isf(self, tail: ArrayLike) -> Array:
+        return special.gammainccinv(self.shape, tail) / self.rate
 
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         return rng.standard_gamma(self.shape, size) / self.rate
@@ -139,8 +166,8 @@ class Lognormal(Distribution):
     sdlog: float
 
     def __post_init__(self) -> None:
-        positive("sdlog", self.sdlog)
-        if abs(number("meanlog", self.meanlog)) + self.sdlog**2 / 2 > 200:
+        sdlog = positive("sdlog", self.sdlog)
+        if abs(number("meanlog", self.meanlog)) + sdlog * sdlog / 2 > 200:
             raise InputError(
                 "meanlog and sdlog give amounts beyond e^200; they are the mean and the "
                 "deviation of the logarithm of an amount, not of the amount"
@@ -153,10 +180,13 @@ class Lognormal(Distribution):
     def sf(self, x: ArrayLike) -> Array:
         return special.ndtr(-self._score(x))
 
-    def pdf(self, x: ArrayLike) -> Array:
+    def log_pdf(self, x: ArrayLike) -> Array:
         # 1/x is folded into the exponent, so that x = 0 gives 0.
         exponent = (self.sdlog**2 - (self._score(x) + self.sdlog) ** 2) / 2 - self.meanlog
-        return np.exp(exponent) / (self.sdlog * math.sqrt(2 * math.pi))
+        return exponent - math.log(self.sdlog * math.sqrt(2 * math.pi))
+
+    def pdf(self, x: ArrayLike) -> Array:
+        return np.exp(self.log_pdf(x))
 
     def moment(self, order: int) -> float:
         return _exp(order * self.meanlog + (order * self.sdlog) ** 2 / 2)
@@ -170,6 +200,9 @@ class Lognormal(Distribution):
     def ppf(self, p: ArrayLike) -> Array:
         return np.exp(self.meanlog + self.sdlog * special.ndtri(p))
 
+    def isf(self, tail: ArrayLike) -> Array:
+        return np.exp(self.meanlog - self.sdlog * special.ndtri(tail))
+
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         return rng.lognormal(self.meanlog, self.sdlog, size)
 
@@ -182,6 +215,7 @@ class Weibull(Distribution):
     def __post_init__(self) -> None:
         positive("shape", self.shape)
         positive("scale", self.scale)
+        _check_size("the mean", self.mean)
 
     def log_sf(self, x: ArrayLike) -> Array:
         with np.errstate(over="ignore"):
@@ -190,9 +224,12 @@ class Weibull(Distribution):
     def sf(self, x: ArrayLike) -> Array:
         return np.exp(self.log_sf(x))
 
-    def pdf(self, x: ArrayLike) -> Array:
+    def log_pdf(self, x: ArrayLike) -> Array:
         log_density = special.xlogy(self.shape - 1, _clipped(x) / self.scale) + self.log_sf(x)
-        return _from_zero(x, self.shape / self.scale * np.exp(log_density))
+        return _log_from_zero(x, math.log(self.shape / self.scale) + log_density)
+
+    def pdf(self, x: ArrayLike) -> Array:
+        return np.exp(self.log_pdf(x))
 
     def moment(self, order: int) -> float:
         return _exp(order * math.log(self.scale) + math.lgamma(1 + order / self.shape))
@@ -206,6 +243,9 @@ class Weibull(Distribution):
 
     def ppf(self, p: ArrayLike) -> Array:
         return self.scale * (-np.log1p(-np.asarray(p, dtype=float))) ** (1 / self.shape)
+
+    def isf(self, tail: ArrayLike) -> Array:
+        return self.scale * (-np.log(tail)) ** (1 / self.shape)
 
     @property
     def origin_power(self) -> float:
@@ -231,7 +271,7 @@ class Lomax(Distribution):
 
     def __post_init__(self) -> None:
         positive("shape", self.shape)
-        positive("scale", self.scale)
+        _check_size("scale", positive("scale", self.scale))
 
     def _log_ratio(self, x: ArrayLike) -> Array:
         return np.log1p(_clipped(x) / self.scale)
@@ -267,6 +307,9 @@ class Lomax(Distribution):
     def ppf(self, p: ArrayLike) -> Array:
         return self.scale * np.expm1(-np.log1p(-np.asarray(p, dtype=float)) / self.shape)
 
+    def isf(self, tail: ArrayLike) -> Array:
+        return self.scale * np.expm1(-np.log(tail) / self.shape)
+
 
 @dataclass(frozen=True)
 class Pareto(Distribution):
@@ -277,7 +320,7 @@ class Pareto(Distribution):
 
     def __post_init__(self) -> None:
         positive("shape", self.shape)
-        positive("minimum", self.minimum)
+        _check_size("minimum", positive("minimum", self.minimum))
 
     @property
     def _excess(self) -> Lomax:
