@@ -1,0 +1,74 @@
+"""the simulator against a plain Python loop over the same model, and its cost in the paths"""
+
+from __future__ import annotations
+
+import math
+import random
+import tracemalloc
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.timing import Measurement, cpu_seconds
+from ruinlab.claims.families import Exponential
+from ruinlab.models.classical.process import Process
+from ruinlab.models.simulation.classical import simulate
+from ruinlab.models.strategies import LogBarrier
+from ruinlab.numerics.estimate import Estimate
+
+# Roşca's model, which has both interest and a moving barrier.
+CLAIM_RATE, PREMIUM, INTEREST, LEVEL, GROWTH, SURPLUS, HORIZON = 1.0, 1.5, 0.1, 8.0, 1.0, 5.0, 100.0
+PATHS = 40_000
+
+
+def plain_loop(paths: int) -> float:
+    """The mean dividends, by the simulator's own formulas, one path and one claim at a time."""
+    draw, total = random.Random(1).expovariate, 0.0
+    perpetuity, slope = PREMIUM / INTEREST, GROWTH * math.exp(-LEVEL)
+    for _ in range(paths):
+        surplus, time = SURPLUS, 0.0
+        while surplus >= 0 and time < HORIZON:
+            wait = min(draw(CLAIM_RATE), HORIZON - time)
+            time += wait
+            surplus += (surplus + perpetuity) * math.expm1(INTEREST * wait)
+            barrier = LEVEL + math.log1p(slope * time)
+            if surplus > barrier:
+                total += (surplus - barrier) * math.exp(-INTEREST * time)
+                surplus = barrier
+            surplus -= draw(1.0)
+    return total / paths
+
+
+def simulator(paths: int) -> Estimate:
+    process = Process(Exponential(1.0), CLAIM_RATE, PREMIUM, INTEREST, INTEREST)
+    strategy, rng = LogBarrier(LEVEL, GROWTH), np.random.default_rng(1)
+    return simulate(process, strategy, ["dividends"], SURPLUS, HORIZON, paths, rng)["dividends"]
+
+
+def peak_bytes(paths: int) -> int:
+    tracemalloc.start()
+    simulator(paths)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def measure() -> Iterator[Measurement]:
+    slow, plain = cpu_seconds(lambda: plain_loop(PATHS))
+    fast, estimate = cpu_seconds(lambda: simulator(PATHS))
+    longer, _ = cpu_seconds(lambda: simulator(10 * PATHS))
+    yield Measurement(
+        "times faster than a plain Python loop",
+        slow / fast,
+        at_least=10,
+        detail=f"{fast:.3f} s against {slow:.2f} s for {PATHS:,} paths",
+    )
+    yield Measurement(
+        "their difference, in standard errors",
+        abs(float(estimate) - plain) / (math.sqrt(2) * estimate.error.item()),
+        at_most=4,
+    )
+    yield Measurement("time for ten times the paths", longer / fast, at_most=12)
+    yield Measurement(
+        "memory for ten times the paths", peak_bytes(10 * PATHS) / peak_bytes(PATHS), at_most=1.5
+    )

@@ -1,0 +1,1 @@
+"""Exact simulation, event by event, of the models in continuous time."""
