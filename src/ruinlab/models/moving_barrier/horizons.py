@@ -174,7 +174,7 @@ def log_barrier(
 
 
 def _remainder(totals: Array, noise: Array, bound: Array | float) -> Solved:
-    """What is still to come, and its error, if the gains from decade to decade fall geometrically."""
+    """What is still to come, and its error, if each decade gains a fixed share of the last."""
     earlier, later = np.abs(np.diff(totals, axis=1)).T
     falling = later < earlier
     rest = later**2 / np.where(falling, earlier - later, np.inf)

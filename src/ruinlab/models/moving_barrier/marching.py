@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -20,9 +21,9 @@ from ruinlab.models.moving_barrier.mesh import Layout, Resolution
 from ruinlab.numerics.elements import projection
 from ruinlab.numerics.estimate import Array
 
-STAGES = 4
+STAGES = 6
 #: On the coarsest rung, a step lengthens the time since the start by a factor of e to this power.
-STRIDE = 1.0
+STRIDE = 1.25
 #: Up to this many horizons end a step; more are read off inside the steps.
 MAX_STOPS = 12
 #: The march ends once less than this probability is left.
@@ -71,7 +72,7 @@ def march(
     claimless = _Tally(discounts + process.claim_rate, surplus.size, horizons)
     ends = step_ends(dynamics, horizons, resolution)
     previous = None
-    for start, end in zip(ends[:-1], ends[1:], strict=True):
+    for start, end in pairwise(ends):
         times = np.concatenate([[start], start + (end - start) * nodes[:-1], [end]])
         heights, speeds = dynamics.ceiling(times)
         final, anchor = layout.edges(heights[-1], resolution), layout.anchor(heights[0])
