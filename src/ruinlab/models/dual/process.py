@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ruinlab.claims.distribution import Distribution
+from ruinlab.claims.rational import finite_array
 from ruinlab.errors import non_negative, positive
+from ruinlab.numerics.estimate import Array
 
 QUANTITIES = (
     "dividends",
@@ -42,3 +47,14 @@ class DualProcess:
     @property
     def loading(self) -> float:
         return self.expected_gains / self.expense - 1
+
+    @property
+    def length_scale(self) -> float:
+        """c/(λ + δ): the expenses between gains. No value changes much over a shorter distance."""
+        return self.expense / (self.gain_rate + self.discount)
+
+
+def surplus_array(surplus: ArrayLike) -> Array:
+    values = finite_array("surplus", np.atleast_1d(surplus), 1)
+    non_negative("surplus", values.min())
+    return values

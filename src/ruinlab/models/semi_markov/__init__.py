@@ -1,0 +1,1 @@
+"""The discrete semi-Markov model, with dividends paid at random above a level."""
