@@ -7,6 +7,9 @@ READY := .venv/.installed
 
 report: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
+	@echo
+	@echo "Report: $$PWD/report/index.html"
+	@cat results/summary.txt
 
 test: lint
 	$(BIN)/pytest -n auto

@@ -1,4 +1,4 @@
-"""The study's configuration, and the helpers that all rules share, users' own among them."""
+# The study's configuration, and the helpers that all rules share, users' own among them.
 
 import os
 import sys
@@ -14,7 +14,7 @@ from ruinlab.pipeline.fingerprint import fingerprint, source_of
 from ruinlab.pipeline.study import Study
 
 # `python` in a job is the interpreter that runs Snakemake, whether or not it was activated.
-os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]))
 
 STUDY = Study(Path(workflow.basedir))
 ENVIRONMENT = str(STUDY.root / "workflow/envs/ruinlab.yaml")
@@ -53,15 +53,15 @@ def add_to_report(path, title, caption=""):
 
 def paper_module(paper, function=None):
     """The name of a paper's module, or of the module in it that holds `function`."""
-    module = f"ruinlab.papers.{paper}"
+    dotted = f"ruinlab.papers.{paper}"
     if function:
-        module = f"{module}.{function}".rpartition(".")[0]
-    if source_of(module) is None:
+        dotted = f"{dotted}.{function}".rpartition(".")[0]
+    if source_of(dotted) is None:
         raise WorkflowError(
-            f"{STUDY.paper_file(paper)}: there is no module {module}; "
+            f"{STUDY.paper_file(paper)}: there is no module {dotted}; "
             "add it under src/ruinlab/papers, or in a study under workflow/papers"
         )
-    return module
+    return dotted
 
 
 def run_definition(wildcards):
@@ -95,3 +95,11 @@ def exhibit_files(kind, endings, papers=PAPERS):
         for name in getattr(PAPERS[paper], kind)
         for ending in endings
     ]
+
+
+def table_labels(wildcards):
+    return to_json([table.labels for paper in PAPERS.values() for table in paper.tables.values()])
+
+
+def report_contents(wildcards):
+    return to_json({"seed": SETTINGS.seed, "scenarios": SCENARIOS, "additions": ADDITIONS})

@@ -1,1 +1,1 @@
-"""What the Snakefile needs while it is parsed. Nothing here imports NumPy: a rerun must be quick."""
+"""What the Snakefile needs while it is parsed. Nothing here imports NumPy, to keep that quick."""

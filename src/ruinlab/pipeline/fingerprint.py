@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ruinlab.pipeline.study import OWN_PAPERS
+from ruinlab.pipeline.job import OWN_PAPERS
 from ruinlab.shipped import PACKAGE
 
 # Parsing only the import statements, at any indentation, is ten times quicker than parsing files.

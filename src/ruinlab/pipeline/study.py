@@ -7,17 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import ruinlab.papers
 from ruinlab.errors import InputError
 from ruinlab.papers.config import Paper, Settings, load_paper, load_settings
-
-#: The modules of a study's own papers, which cannot be added to an installed package.
-OWN_PAPERS = Path("workflow/papers")
-
-
-def admit_own_papers() -> None:
-    """Let ``workflow/papers/<name>.py`` be imported as ``ruinlab.papers.<name>``."""
-    ruinlab.papers.__path__.insert(0, str(OWN_PAPERS.absolute()))
 
 
 @dataclass(frozen=True)
@@ -26,7 +17,7 @@ class Study:
     root: Path
 
     def shipped(self, relative: str) -> Path:
-        """A shipped file. In a checkout its path is relative, so moving the folder reruns nothing."""
+        """A shipped file. In a checkout its path is relative, so a move reruns nothing."""
         return Path(relative) if self.root.samefile(".") else self.root / relative
 
     def find(self, relative: str) -> Path:

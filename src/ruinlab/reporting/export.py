@@ -45,7 +45,7 @@ def _inert(value: object) -> object:
 
 
 def latex_text(text: str) -> str:
-    return " ".join(text.split()).translate(LATEX_ESCAPES)
+    return re.sub(r"\s+", " ", text).translate(LATEX_ESCAPES)
 
 
 def latex_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

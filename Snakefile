@@ -1,0 +1,32 @@
+# parameters, compute, aggregate, compare, tables and figures, report: see docs/architecture.md.
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/parameters.smk"
+include: "workflow/rules/compute.smk"
+include: "workflow/rules/aggregate.smk"
+
+
+if (STUDY.root / "workflow/rules/scenarios.smk").exists():
+
+    include: "workflow/rules/scenarios.smk"
+
+
+include: "workflow/rules/figures.smk"
+
+
+# Users' rules come before the report, which shows what they add to it.
+for user_rules in STUDY.files("workflow/rules/user", "*.smk"):
+
+    include: user_rules.absolute()
+
+
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    """A refused scenario has no table and so fails the run, but the report is still made."""
+    input:
+        "report/index.html",
+        expand("results/scenarios/{scenario}/results.csv", scenario=SCENARIOS),

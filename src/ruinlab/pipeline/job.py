@@ -1,0 +1,23 @@
+"""What every script of the workflow does around its work."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import ruinlab.papers
+from ruinlab.errors import InputError
+
+#: The modules of a study's own papers, which cannot be added to an installed package.
+OWN_PAPERS = Path("workflow/papers")
+
+
+def run_job(main: Callable[..., None]) -> None:
+    """Call ``main`` with the command's arguments. Bad input ends in one line, not a traceback."""
+    ruinlab.papers.__path__.insert(0, str(OWN_PAPERS.absolute()))
+    try:
+        main(*sys.argv[1:])
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,105 @@
+"""Each printed value beside its recomputed cell. Nothing else reads the published files."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruinlab.errors import InputError
+from ruinlab.files import read_json
+from ruinlab.papers.cells import Cell
+from ruinlab.papers.findings import cell_from
+from ruinlab.reporting.status import STATUSES, Printed, Verdict, judge
+
+PUBLISHED_COLUMNS = ["table", "row", "column", "published"]
+COLUMNS = [
+    *["paper", *PUBLISHED_COLUMNS, "recomputed", "difference"],
+    *["status", "cause", "replayed", "best", "best_error"],
+]
+
+
+@dataclass(frozen=True)
+class Compared:
+    paper: str
+    cell: Cell
+    published: str
+    verdict: Verdict
+
+    @property
+    def printed(self) -> Printed:
+        return Printed.parse(self.published, self.cell.decimals)
+
+    @property
+    def difference(self) -> float:
+        return self.cell.value - self.printed.value
+
+    @property
+    def differs(self) -> bool:
+        return self.verdict.status != "match"
+
+
+def compare(paper: str, cells: Iterable[Cell], published: Path) -> list[Compared]:
+    """One entry for each line of the published file, in its order."""
+    recomputed: dict[tuple[str, ...], Cell] = {}
+    for cell in cells:
+        key = (cell.table, cell.row, cell.column)
+        if key in recomputed and recomputed[key].value != cell.value:
+            raise InputError(f"ruinlab.papers.{paper}.cells gives two values for {key}")
+        recomputed[key] = cell
+    compared: dict[tuple[str, ...], Compared] = {}
+    for number, fields in _lines(published):
+        try:
+            if len(fields) != len(PUBLISHED_COLUMNS):
+                raise InputError(f"it has {len(fields)} fields, not 4; quote a label with a comma")
+            where, text = tuple(fields[:3]), fields[3]
+            if where in compared:
+                raise InputError(f"it repeats the cell {where}")
+            if where not in recomputed:
+                raise InputError(f"ruinlab.papers.{paper}.cells gives no cell {where}")
+            cell = recomputed[where]
+            compared[where] = Compared(paper, cell, text, judge(cell, text))
+        except InputError as error:
+            raise InputError(f"{published}, line {number}: {error}") from None
+    return list(compared.values())
+
+
+def _lines(published: Path) -> list[tuple[int, list[str]]]:
+    with published.open(encoding="utf-8-sig", newline="") as stream:
+        reader = csv.reader(stream)
+        if next(reader, None) != PUBLISHED_COLUMNS:
+            raise InputError(f"{published}: the first line must be {','.join(PUBLISHED_COLUMNS)}")
+        return [(reader.line_num, fields) for fields in reader if fields]
+
+
+def comparison_csv(comparison: Iterable[Compared]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for each in comparison:
+        cell, verdict = each.cell, each.verdict
+        writer.writerow(
+            [
+                *[each.paper, cell.table, cell.row, cell.column, each.published],
+                *[cell.value, each.difference, verdict.status, verdict.cause, verdict.replayed],
+                *[cell.best, cell.best_error],
+            ]
+        )
+    return text.getvalue()
+
+
+def read_comparison(path: str | Path) -> list[Compared]:
+    def restored(stored: Mapping[str, Any]) -> Compared:
+        cell, verdict = cell_from(stored["cell"]), Verdict(**stored["verdict"])
+        return Compared(stored["paper"], cell, stored["published"], verdict)
+
+    return [restored(stored) for stored in read_json(path)]
+
+
+def status_counts(comparison: Sequence[Compared]) -> dict[str, int]:
+    counts = Counter(each.verdict.status for each in comparison)
+    return {status: counts[status] for status in STATUSES}

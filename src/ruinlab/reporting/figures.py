@@ -1,0 +1,195 @@
+"""Drawing a ``plots.Figure`` in the report's one style, to the same bytes every time."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.figure
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ruinlab.files import write_atomically
+from ruinlab.plots import Figure, Panel, Series
+from ruinlab.reporting.digits import typeset
+from ruinlab.reporting.panels import PANEL_WIDTH, grid_shape
+
+#: Okabe and Ito's palette for colour-blind readers without its yellow, then three of Paul Tol's.
+PALETTE = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"),
+    *("#332288", "#999933", "#882255"),
+)
+GREY = "#8a8f98"
+INK = "#2b3038"
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # A user's $ is a dollar sign.
+    "text.color": INK,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8eaed",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.columnspacing": 1.2,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ruinlab",
+}
+LINES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "dashed": {"linestyle": "--"},
+    "dotted": {"linestyle": ":"},
+    "steps": {"drawstyle": "steps-post"},
+    "points": {"linestyle": "", "marker": "o"},
+    "line_points": {"marker": "o"},
+}
+#: What would differ between runs or machines.
+UNSTAMPED: dict[str, dict[str, Any]] = {
+    "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
+    "pdf": dict.fromkeys(["CreationDate", "Creator", "Producer"]),
+}
+
+# In points. The layout is fixed, not fitted: it is three times quicker, and each panel keeps to
+# its own tile, so that the page can cut the tiles apart and stack them on a phone.
+LEFT, RIGHT, AXES_HEIGHT, BELOW_AXES, LINE = 58, 14, 165, 38, 13
+#: The characters that fit across a tile, and down its axes.
+ACROSS, DOWN = 46, 34
+
+
+def save(figure: Figure, folder: Path, name: str) -> None:
+    """Write ``name``.svg and ``name``.pdf."""
+    for ending, content in draw(figure).items():
+        write_atomically(folder / f"{name}.{ending}", content)
+
+
+def draw(figure: Figure, formats: Sequence[str] = ("svg", "pdf")) -> dict[str, bytes]:
+    """The figure as a file of each format."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()  # Not the user's matplotlibrc.
+        matplotlib.rcParams.update(STYLE)
+        canvas = _canvas(figure.panels)
+        files = {}
+        for name in formats:
+            stream = io.BytesIO()
+            canvas.savefig(stream, format=name, metadata=UNSTAMPED[name])
+            files[name] = stream.getvalue()
+    return files
+
+
+def _canvas(panels: Sequence[Panel]) -> matplotlib.figure.Figure:
+    rows, columns = grid_shape(len(panels))
+    above = 10 + LINE * max(len(textwrap.wrap(panel.title, ACROSS - 4)) for panel in panels)
+    below = BELOW_AXES + LINE * max(_lines_below(panel) for panel in panels) + 4
+    tile = above + AXES_HEIGHT + below
+    width, height = columns * PANEL_WIDTH, rows * tile
+    canvas = matplotlib.figure.Figure(figsize=(width / 72, height / 72))
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        left, bottom = column * PANEL_WIDTH + LEFT, (rows - 1 - row) * tile + below
+        size = (PANEL_WIDTH - LEFT - RIGHT) / width, AXES_HEIGHT / height
+        _panel(canvas.add_axes((left / width, bottom / height, *size), gid=f"panel{index}"), panel)
+    return canvas
+
+
+def _panel(axes: Axes, panel: Panel) -> None:
+    handles = [_series(axes, series, index) for index, series in enumerate(panel.series)]
+    for axis, logarithmic in ((axes.xaxis, panel.log_x), (axes.yaxis, panel.log_y)):
+        if logarithmic:
+            axes.set(**{f"{axis.axis_name}scale": "log"})
+        _ticks(axis, logarithmic)
+    for mark in panel.marks:
+        _mark(axes, mark.x, mark.y, mark.text)
+    # Given a place, a title does not search for one, which is slow.
+    axes.set_title(textwrap.fill(panel.title, ACROSS - 4), loc="left", y=1.0)
+    axes.set_xlabel(textwrap.fill(panel.x_label, ACROSS))
+    axes.set_ylabel(textwrap.fill(panel.y_label, DOWN))
+    labels, columns = _legend(panel)
+    if labels:
+        drop = BELOW_AXES + LINE * (len(textwrap.wrap(panel.x_label, ACROSS)) - 1)
+        axes.legend(
+            [handle for handle, series in zip(handles, panel.series, strict=True) if series.label],
+            labels,
+            ncols=columns,
+            loc="upper center",
+            bbox_to_anchor=(0.42, -drop / AXES_HEIGHT),
+            borderaxespad=0,
+            borderpad=0,
+        )
+
+
+def _series(axes: Axes, series: Series, index: int) -> Any:
+    number = index if series.colour is None else series.colour
+    colour = GREY if isinstance(number, str) else PALETTE[number % len(PALETTE)]
+    x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+    if series.style == "band":
+        upper = np.asarray(series.upper, dtype=float)
+        return axes.fill_between(x, y, upper, color=colour, alpha=0.2, linewidth=0)
+    return axes.plot(x, y, color=colour, **LINES["points" if x.size == 1 else series.style])[0]
+
+
+def _mark(axes: Axes, x: float, y: float, text: str) -> None:
+    """The label leans towards the middle of the axes, so that it stays inside them."""
+    axes.plot([x], [y], "o", color=INK, markerfacecolor="white", markersize=5)
+    axes.autoscale_view()
+    across, up = (axes.transScale + axes.transLimits).transform((x, y))
+    axes.annotate(
+        text,
+        (x, y),
+        xytext=(-5 if across > 0.55 else 5, -7 if up > 0.85 else 6),
+        textcoords="offset points",
+        horizontalalignment="right" if across > 0.55 else "left",
+        verticalalignment="top" if up > 0.85 else "bottom",
+        fontsize=8.5,
+        bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1},
+    )
+
+
+def _ticks(axis: Axis, logarithmic: bool) -> None:
+    """Tick labels in plain Unicode: matplotlib's own, on a log scale, are TeX."""
+    if not logarithmic:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.get_major_formatter().set_powerlimits((-4, 6))  # type: ignore[attr-defined]
+        return
+    low, high = axis.get_view_interval()
+    if high / low < 4:
+        axis.set_major_locator(MaxNLocator(5))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 50 else (1,), numticks=8))
+    style = "g" if low > 1e-4 and high < 1e5 else ".0e" if high / low >= 4 else ".2g"
+    axis.set_major_formatter(FuncFormatter(lambda tick, _: typeset(format(tick, style))))
+    axis.set_minor_formatter(NullFormatter())
+    axis.set_tick_params(which="minor", length=0)
+
+
+def _legend(panel: Panel) -> tuple[list[str], int]:
+    """The wrapped labels, and how many columns of them fit."""
+    labels = [textwrap.fill(series.label, ACROSS) for series in panel.series if series.label]
+    fit = max(1, (ACROSS + 14) // (max(map(len, labels), default=0) + 8))
+    return labels, math.ceil(len(labels) / max(1, math.ceil(len(labels) / fit)))
+
+
+def _lines_below(panel: Panel) -> int:
+    labels, columns = _legend(panel)
+    lines = sum(label.count("\n") + 1 for label in labels)
+    return math.ceil(lines / max(1, columns)) + len(textwrap.wrap(panel.x_label, ACROSS)[1:])

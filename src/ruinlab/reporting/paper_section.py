@@ -1,0 +1,125 @@
+"""What the report's section on one paper shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from markupsafe import Markup
+
+from ruinlab.errors import InputError
+from ruinlab.files import read_json
+from ruinlab.papers.cells import Evidence
+from ruinlab.papers.config import Paper
+from ruinlab.reporting.comparison import Compared, status_counts
+from ruinlab.reporting.digits import decimal_padding, recomputed_text, split_at_difference
+from ruinlab.reporting.errata import Finding, PaperVerdict, findings_of, verdict_on
+from ruinlab.reporting.markup import inline, prose
+from ruinlab.reporting.panels import inline_panels
+from ruinlab.reporting.tables import Table, tables_of
+
+
+@dataclass(frozen=True)
+class Digits:
+    """A number in a table: its agreeing digits, those that differ, and unseen padding."""
+
+    same: str
+    different: str
+    padding: str
+
+
+@dataclass(frozen=True)
+class ShownCell:
+    anchor: str
+    printed: Digits
+    recomputed: Digits
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    table: Table
+    anchor: str
+    caption: Markup
+    counts: dict[str, int]
+    cells: dict[tuple[str, str], ShownCell]
+
+
+@dataclass(frozen=True)
+class ShownFigure:
+    name: str
+    anchor: str
+    caption: Markup
+    panels: list[Markup]
+
+    @property
+    def ours(self) -> bool:
+        """Whether we added it. The paper's own figures go by their numbers."""
+        return not self.name[0].isdigit()
+
+
+@dataclass(frozen=True)
+class PaperSection:
+    paper: Paper
+    model: Markup
+    conventions: list[Markup]
+    counts: dict[str, int]
+    verdict: PaperVerdict
+    findings: dict[str, Finding]
+    tables: dict[str, ShownTable]
+    figures: list[ShownFigure]
+
+
+def paper_section(paper: Paper, comparison: Sequence[Compared], folder: Path) -> PaperSection:
+    """``folder`` holds the paper's stored evidence and figures."""
+    own = [each for each in comparison if each.paper == paper.name]
+    evidence = {name: Evidence(**e) for name, e in read_json(folder / "evidence.json").items()}
+    try:
+        findings = findings_of(paper, own, evidence)
+        return PaperSection(
+            paper,
+            prose(paper.model),
+            [prose(convention) for convention in paper.conventions],
+            status_counts(own),
+            verdict_on(own, findings),
+            {finding.name: finding for finding in findings},
+            {table.name: _table(paper, table) for table in tables_of(paper, own)},
+            [_figure(paper, name, folder) for name in paper.figures],
+        )
+    except InputError as error:
+        raise InputError(f"config/papers/{paper.name}.yaml: {error}") from None
+
+
+def _figure(paper: Paper, name: str, folder: Path) -> ShownFigure:
+    anchor = f"{paper.name}-figure-{name}"
+    svg = (folder / "figures" / f"{name}.svg").read_text(encoding="utf-8")
+    return ShownFigure(
+        name, anchor, inline(paper.figures[name].caption), inline_panels(svg, anchor)
+    )
+
+
+def _table(paper: Paper, table: Table) -> ShownTable:
+    anchor = f"{paper.name}-table-{table.name}"
+    shown = {}
+    for across, column in enumerate(table.columns, 1):
+        cells = {
+            (down, row.key): table.cells[row.key, column.key]
+            for down, row in enumerate(table.rows, 1)
+            if (row.key, column.key) in table.cells
+        }
+        texts = {place: (each.published, recomputed_text(each)) for place, each in cells.items()}
+        paddings = [decimal_padding(side) for side in zip(*texts.values(), strict=True)]
+        for (down, row), (printed, ours) in texts.items():
+            differs = cells[down, row].differs
+            shown[row, column.key] = ShownCell(
+                f"{anchor}-r{down}c{across}",
+                _digits(printed, ours if differs else printed, paddings[0]),
+                _digits(ours, printed if differs else ours, paddings[1]),
+            )
+    counts = status_counts(list(table.cells.values()))
+    return ShownTable(table, anchor, inline(paper.tables[table.name].caption), counts, shown)
+
+
+def _digits(text: str, other: str, padding: Mapping[str, str]) -> Digits:
+    same, different = (part.replace("-", "−") for part in split_at_difference(text, other))
+    return Digits(same, different, padding[text])

@@ -1,0 +1,74 @@
+"""Results as plain text for a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ruinlab.scenarios.result import Fact, Row, ScenarioResult
+
+_DIGITS = {"level": 7, "value_low": 4, "value_high": 4, "level_low": 4, "level_high": 4}
+
+
+def scenario_text(result: ScenarioResult) -> str:
+    """The title, the facts, and the table without the columns that are empty throughout."""
+    rows = [_rounded(row) for row in result.rows]
+    return f"{result.title}\n\n{facts_text(result.facts)}{_table_text(result.columns, rows)}"
+
+
+def ranking_text(ranking: ScenarioResult) -> str:
+    styles = {"aic": ".1f", "delta_aic": ".1f", "log_likelihood": ".1f", "ks": ".4f", "cvm": ".3f"}
+    rows = [
+        {
+            column: format(cell, styles.get(column, ".6g")) if isinstance(cell, float) else cell
+            for column, cell in row.items()
+        }
+        for row in ranking.rows
+    ]
+    legend = "ks: Kolmogorov–Smirnov distance; cvm: Cramér–von Mises statistic; smaller is closer."
+    return f"{facts_text(ranking.facts)}{_table_text(ranking.columns, rows)}\n{legend}\n"
+
+
+def facts_text(facts: Sequence[Fact]) -> str:
+    width = max((len(fact.label) for fact in facts), default=0)
+    lines = [f"{fact.label:<{width}}  {fact.value}\n" for fact in facts]
+    return "".join(lines) + ("\n" if lines else "")
+
+
+def _table_text(columns: Sequence[str], rows: Sequence[Row]) -> str:
+    """Numbers stand on the right of their column, and words on the left."""
+    padded = []
+    for column in columns:
+        cells = [row[column] for row in rows]
+        if all(cell is None for cell in cells):
+            continue
+        texts = [column, *(_text(cell) for cell in cells)]
+        width = max(map(len, texts))
+        is_words = any(text[:1].isalpha() and text != "inf" for text in texts[1:])
+        padded.append([text.ljust(width) if is_words else text.rjust(width) for text in texts])
+    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*padded, strict=True))
+
+
+def _text(cell: object) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+
+
+def _rounded(row: Row) -> Row:
+    """The value to one digit past its error, and the bootstrap's ends to four digits."""
+    shown = dict(row)
+    value, error = row["value"], row["error"]
+    if value is not None:
+        digits = 10
+        if value and math.isfinite(value) and 0 < error < math.inf:
+            digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+        shown |= {"value": _to_digits(value, min(max(digits, 2), 10)), "error": f"{error:.1e}"}
+    for column, digits in _DIGITS.items():
+        if row.get(column) is not None:
+            shown[column] = _to_digits(row[column], digits)
+    return shown
+
+
+def _to_digits(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

@@ -1,0 +1,62 @@
+"""Running the pipeline in a scratch folder, on the manual's examples or on the shipped papers."""
+
+import csv
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def manual_files():
+    """{path: text} of each listing in docs/extending.md that follows a line with its path."""
+    manual = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    return dict(re.findall(r"^`(\S+)`\n\n```\w*\n(.*?)^```", manual, re.MULTILINE | re.DOTALL))
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(text, encoding="utf-8")
+
+    def read(self, name):
+        return (self.path / name).read_text(encoding="utf-8")
+
+    def edit(self, name, old, new):
+        assert old in self.read(name)
+        self.write(name, self.read(name).replace(old, new))
+
+    def rows(self, name):
+        return list(csv.DictReader(self.read(name).splitlines()))
+
+    def snakemake(self, *arguments, cores=2, succeeds=True, env=None):
+        """What Snakemake printed."""
+        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", f"-c{cores}"]
+        done = subprocess.run(
+            [*command, *arguments], cwd=self.path, capture_output=True, text=True, env=env
+        )
+        printed = done.stdout + done.stderr
+        assert (done.returncode == 0) == succeeds, printed
+        return printed
+
+    def planned(self):
+        """{rule: number of jobs} that a run would start now."""
+        counts = re.findall(r"^(\w+) +(\d+)$", self.snakemake("--dry-run"), re.MULTILINE)
+        return {rule: int(count) for rule, count in counts if rule != "total"}
+
+
+def example_study(path):
+    """A study with the manual's paper, and none of the shipped papers, scenarios or user rules."""
+    study = Folder(path)
+    for name, text in manual_files().items():
+        if Path(name).stem == "example":
+            study.write(name, text)
+    study.write("config/config.yaml", "papers: [example]\n")
+    for empty in ("config/scenarios", "workflow/rules/user"):
+        (path / empty).mkdir(parents=True)
+    return study

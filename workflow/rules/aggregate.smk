@@ -1,0 +1,68 @@
+rule aggregate:
+    """Arrange a paper's runs as cells, curves and evidence."""
+    input:
+        script=script_path("aggregate"),
+        runs=run_files,
+    output:
+        "results/papers/{paper}/cells.json",
+        "results/papers/{paper}/plots.json",
+        "results/papers/{paper}/evidence.json",
+    log:
+        "logs/aggregate/{paper}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        code=lambda wildcards: code_hash("aggregate", paper_module(wildcards.paper)),
+        selections=selections,
+    shell:
+        "python {input.script:q} {wildcards.paper:q} {params.selections:q} {output:q} "
+        "{input.runs:q} >{log:q} 2>&1"
+
+
+rule compare:
+    """Judge each printed value. No other rule reads config/published."""
+    input:
+        script=script_path("compare"),
+        cells=expand("results/papers/{paper}/cells.json", paper=list(PAPERS)),
+        published=[STUDY.published_file(paper) for paper in PAPERS],
+    output:
+        "results/comparison.csv",
+        "results/comparison.json",
+    log:
+        "logs/compare.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=300,
+        runtime=5,
+    params:
+        code=code_hash("compare"),
+        order=list(PAPERS),
+    shell:
+        "python {input.script:q} {output:q} {input.published:q} >{log:q} 2>&1"
+
+
+rule tables:
+    """Export the recomputed tables as CSV and LaTeX."""
+    input:
+        script=script_path("tables"),
+        comparison="results/comparison.json",
+        # Of these files only the labels matter, and they are in params.
+        papers=[ancient(STUDY.paper_file(paper)) for paper in PAPERS],
+    output:
+        exhibit_files("tables", ["csv", "tex"]),
+    log:
+        "logs/tables.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=300,
+        runtime=5,
+    params:
+        code=code_hash("tables"),
+        labels=table_labels,
+    shell:
+        "python {input.script:q} {input.comparison:q} {input.papers:q} >{log:q} 2>&1"

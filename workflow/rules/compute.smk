@@ -1,0 +1,18 @@
+rule compute:
+    """Solve every case of one run."""
+    input:
+        script=script_path("compute"),
+        parameters="results/papers/{paper}/parameters/{run}.json",
+    output:
+        "results/papers/{paper}/runs/{run}.json",
+    log:
+        "logs/compute/{paper}/{run}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=run_code,
+    shell:
+        "python {input.script:q} {wildcards.paper:q} {input.parameters:q} {output:q} >{log:q} 2>&1"

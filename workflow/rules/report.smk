@@ -1,0 +1,30 @@
+rule report:
+    """Render report/index.html."""
+    input:
+        rules.tables.output,
+        rules.figures.input,
+        expand("results/papers/{paper}/evidence.json", paper=list(PAPERS)),
+        expand("results/scenarios/{scenario}/result.json", scenario=SCENARIOS),
+        [addition.path for addition in ADDITIONS],
+        sorted(STUDY.shipped("report/templates").glob("[!.]*")),
+        "results/comparison.csv",
+        script=script_path("report"),
+        comparison="results/comparison.json",
+        papers=[STUDY.paper_file(paper) for paper in PAPERS],
+    output:
+        "report/index.html",
+        "results/summary.txt",
+        "results/provenance.json",
+    log:
+        "logs/report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        code=code_hash("report"),
+        contents=report_contents,
+    shell:
+        "python {input.script:q} {params.contents:q} {input.comparison:q} {output:q} "
+        "{input.papers:q} >{log:q} 2>&1"
