@@ -1,1 +1,68 @@
+"""Dividends and ruin, with errors that can be trusted.
+
+The names in ``__all__`` are the public interface; the modules behind them may change. Each is
+imported on first use, so that ``import ruinlab`` loads nothing heavy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ruinlab.claims.distribution import Distribution as Distribution
+    from ruinlab.claims.empirical import Constant as Constant
+    from ruinlab.claims.empirical import Empirical as Empirical
+    from ruinlab.claims.families import Exponential as Exponential
+    from ruinlab.claims.families import Gamma as Gamma
+    from ruinlab.claims.families import Lognormal as Lognormal
+    from ruinlab.claims.families import Lomax as Lomax
+    from ruinlab.claims.families import Pareto as Pareto
+    from ruinlab.claims.families import Weibull as Weibull
+    from ruinlab.claims.mixture import Mixture as Mixture
+    from ruinlab.claims.rational import MatrixExponential as MatrixExponential
+    from ruinlab.claims.rational import PhaseType as PhaseType
+    from ruinlab.errors import AccuracyWarning as AccuracyWarning
+    from ruinlab.errors import InputError as InputError
+    from ruinlab.models.strategies import Barrier as Barrier
+    from ruinlab.models.strategies import LogBarrier as LogBarrier
+    from ruinlab.models.strategies import Randomized as Randomized
+    from ruinlab.models.strategies import Threshold as Threshold
+    from ruinlab.numerics.estimate import Estimate as Estimate
+    from ruinlab.scenarios.api.classical import Classical as Classical
+    from ruinlab.scenarios.api.discrete import DeFinetti as DeFinetti
+    from ruinlab.scenarios.api.discrete import SemiMarkov as SemiMarkov
+    from ruinlab.scenarios.api.dual import Dual as Dual
+    from ruinlab.scenarios.api.running import run as run
+    from ruinlab.scenarios.methods import Lattice as Lattice
+    from ruinlab.scenarios.methods import Simulation as Simulation
+
 __version__ = "0.1.0"
+
+_EXPORTS = {
+    "scenarios.api.running": ["run"],
+    "scenarios.api.classical": ["Classical"],
+    "scenarios.api.dual": ["Dual"],
+    "scenarios.api.discrete": ["SemiMarkov", "DeFinetti"],
+    "claims.distribution": ["Distribution"],
+    "claims.families": ["Exponential", "Gamma", "Lognormal", "Weibull", "Lomax", "Pareto"],
+    "claims.empirical": ["Constant", "Empirical"],
+    "claims.mixture": ["Mixture"],
+    "claims.rational": ["PhaseType", "MatrixExponential"],
+    "models.strategies": ["Barrier", "Threshold", "LogBarrier", "Randomized"],
+    "scenarios.methods": ["Lattice", "Simulation"],
+    "numerics.estimate": ["Estimate"],
+    "errors": ["InputError", "AccuracyWarning"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ruinlab' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"ruinlab.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

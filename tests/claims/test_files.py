@@ -116,8 +116,8 @@ def test_a_single_column_needs_no_header(read, amount, header, column):
         (lambda when: when.strftime("%b %Y"), dt.date(2019, 1, 1), DAYS[-1]),
     ],
 )
-def test_a_named_date_column_may_hold_numbers_or_months(read, day, first, last):
-    period = read(text(day=day), dated=True, column="Loss", date_column="Date").period
+def test_a_column_named_as_dates_may_hold_numbers_or_months(read, day, first, last):
+    period = read(text(day=day), dated=True).period
     assert (period.first, period.last) == (first, last)
 
 

@@ -63,13 +63,9 @@ class ScenarioResult:
         import pandas as pd
 
         frame = pd.DataFrame(list(self.rows), columns=list(self.columns))
-        numeric = [
-            column
-            for column in self.columns
-            if column not in ("quantity", "method")
-            and not any(isinstance(row[column], str) for row in self.rows)
-        ]
-        return frame.astype(dict.fromkeys(numeric, float))
+        # A column with no value at all would otherwise hold None, and not be numeric.
+        empty = [column for column in self.columns if frame[column].isna().all()]
+        return frame.astype(dict.fromkeys(empty, float))
 
     def to_json(self) -> str:
         """Strict JSON, which any language reads: NaN is null, and infinity the text "inf"."""

@@ -14,6 +14,7 @@ from ruinlab.errors import InputError, shown, suggestion
 
 # A row with one of these is a claim that lacks a value, and must not be taken for the header.
 _MISSING = re.compile(r"n\.?/?a\.?|nan|null|none|nil|unknown|pending|tb[acd]|-?inf|[-–?.]+|#\w.*")
+_DATE_NAME = re.compile(r"^(?!.* to date)(.* )?(date|dato|datum|fecha|year)$")
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,12 @@ class Layout:
         return shown(name) if name else str(index + 1)
 
     def _only(self, key: str) -> int:
-        kind, test = ("amounts", is_amount) if key == "column" else ("dates", is_date)
-        found = self._mostly(test)
+        # A spreadsheet may export dates as counts of days, and then only the name tells.
+        dated = [index for index, name in enumerate(self.names) if _DATE_NAME.search(_fold(name))]
+        if key == "column":
+            kind, found = "amounts", [i for i in self._mostly(is_amount) if i not in dated]
+        else:
+            kind, found = "dates", self._mostly(is_date) or dated
         if len(found) == 1:
             return found[0]
         if found:
@@ -73,6 +78,8 @@ class Layout:
 
 
 def layout_of(sheet: Sheet, column: str | int | None) -> Layout:
+    if not sheet.head:
+        raise InputError("it is empty, so there are no claims in it")
     header = _row_naming(sheet.head, column) or _likely_header(sheet.head)
     header_row, names = header or (0, [])
     body = [cells for number, cells in sheet.head if number > header_row]
@@ -97,14 +104,17 @@ def _row_naming(head: Sequence[NumberedRow], column: str | int | None) -> Number
 
 def _likely_header(head: Sequence[NumberedRow]) -> NumberedRow | None:
     """The fullest of the rows of words that stand above the first claim."""
-    widths = sorted(_filled(cells) for _, cells in head)
+    usual = sorted(_filled(cells) for _, cells in head)[len(head) // 2]
     above: list[NumberedRow] = []
+    after_date = False
     for number, cells in head:
         if not any(map(_is_value, cells)):
-            above.append((number, cells))
-        elif (any(map(is_amount, cells)) and 2 * _filled(cells) > widths[len(widths) // 2]) or (
-            above and _filled(above[-1][1]) >= _filled(cells)
-        ):
+            # Words after a row with a date but no amount show that all before them was a title.
+            above = [*([] if after_date else above), (number, cells)]
+            after_date = False
+        elif any(map(is_date, cells)) and not any(map(is_amount, cells)):
+            after_date = True
+        elif 2 * _filled(cells) > usual:
             break
     if not above:
         return None

@@ -1,0 +1,1 @@
+"""What `import ruinlab` offers beyond laws and strategies: `run`, and a class for each model."""

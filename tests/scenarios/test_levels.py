@@ -1,0 +1,150 @@
+"""Lists of levels, and the best level under each objective, limit and method."""
+
+import math
+
+import numpy as np
+import pytest
+from scenarios.support import CLASSICAL, DUAL, barrier, result, table, varied
+
+import ruinlab
+from ruinlab.numerics.estimate import Estimate
+from ruinlab.scenarios.questions.question import Goal
+from ruinlab.scenarios.questions.search import search_levels
+
+PAYING = varied(CLASSICAL, discount=0.02, strategy=barrier("optimal"), quantities=["dividends"])
+LIMITED = varied(PAYING, surplus=10, horizon=30, ruin_limit=0.1)
+BOTH = ["dividends", "ruin_probability"]
+
+
+def assert_is_best(scenario, others):
+    """No level among ``others``, nor next to the best, gives more of the first quantity."""
+    best = ruinlab.run(scenario).iloc[0]
+    levels = [best.level, *others(best.level)]
+    strategy = {key: value for key, value in scenario["strategy"].items() if key != "objective"}
+    listed = table(scenario, strategy=strategy | {"level": levels}, ruin_limit=None)[: len(levels)]
+    assert listed.value[0] == pytest.approx(best.value, abs=2 * best.error + listed.error[0])
+    assert listed.value[1:].max() < best.value
+    return best
+
+
+def around(level):
+    return [0.5 * level, 0.95 * level, 1.05 * level, 2 * level]
+
+
+def test_rows_are_in_the_order_asked():
+    frame = table(PAYING, strategy=barrier([4, 2]), surplus=[5, 1], horizon=[9, 3], quantities=BOTH)
+    expected = [[q, u, b, t] for q in BOTH for u in (5, 1) for b in (4, 2) for t in (9, 3)]
+    assert frame[["quantity", "surplus", "level", "horizon"]].values.tolist() == expected
+    alone = table(PAYING, strategy=barrier(2), surplus=5, horizon=9)
+    assert frame.value[2] == pytest.approx(alone.value[0], abs=1e-5)
+
+
+def test_net_value_is_dividends_less_surplus_and_deficit():
+    frame = table(PAYING, strategy=barrier(6), quantities=["net_value", "dividends", "deficit"])
+    assert frame.value[0] == pytest.approx(frame.value[1] - 3 - frame.value[2])
+    assert frame.error[0] >= frame.error[1] + frame.error[2]
+
+
+def test_each_horizon_has_its_own_best_level():
+    frame = table(PAYING, horizon=[10, math.inf], quantities=["dividends", "deficit"])
+    # For exponential claims, W is a sum of two exponentials, and b* is where W″ = 0.
+    small, large = np.sort(np.roots([1.25, 1.25 - 1.02, -0.02]))
+    exact = math.log(small**2 * (1 + small) / (large**2 * (1 + large))) / (large - small)
+    assert frame.level[1] == pytest.approx(exact, abs=1e-4)
+    assert frame.level[0] < frame.level[1]
+    assert frame.level[2:].tolist() == frame.level[:2].tolist()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"quantities": ["net_value"]},
+        {"quantities": ["net_value", "dividends"], "on_ruin": "restart"},
+        {
+            "quantities": ["net_value", "dividends"],
+            "strategy": barrier("optimal", objective="net_value"),
+        },
+        {"strategy": barrier("optimal", type="threshold", dividend_rate=0.2)},
+        {"interest": 0.005},
+    ],
+    ids=["net value", "restart", "objective", "threshold", "interest"],
+)
+def test_the_best_level_beats_its_neighbours(changes):
+    assert_is_best(PAYING | changes, around)
+
+
+def test_on_a_lattice_the_best_level_is_one_of_its_states():
+    scenario = varied(PAYING, horizon=60, method={"type": "lattice", "beta": 10})
+    best = assert_is_best(scenario, lambda level: [round(level - 0.1, 1), round(level + 0.1, 1)])
+    assert best.level == round(best.level, 1)
+
+
+def test_the_dual_model_has_one_best_level():
+    best = assert_is_best(varied(DUAL, strategy=barrier("optimal")), around)
+    # At b* the value is the mean net income over the discount.
+    frame = table(DUAL, strategy=barrier("optimal"), surplus=best.level)
+    assert frame.value[0] == pytest.approx(0.2 / 0.03)
+
+
+@pytest.mark.parametrize("base", [PAYING, varied(DUAL, strategy=barrier("optimal"))])
+def test_a_simulation_runs_at_the_solvers_best_level(base):
+    solved = table(base).iloc[0]
+    simulated = table(base, method={"type": "simulation", "paths": 5000}).iloc[0]
+    assert (simulated.level, simulated.method) == (solved.level, "simulation")
+    assert abs(simulated.value - solved.value) < 4 * simulated.error
+
+
+@pytest.mark.parametrize("objective", ["dividends", "net_value"])
+def test_a_ruin_limit_raises_the_level_until_it_is_met(objective):
+    scenario = varied(LIMITED, quantities=[objective, "ruin_probability"])
+    frame = table(scenario)
+    assert 0.1 - 1e-4 < frame.value[1] <= 0.1
+    assert frame.level[0] > table(scenario, ruin_limit=None).level[0]
+
+
+def test_a_limit_that_no_level_meets_is_said():
+    with pytest.raises(ruinlab.InputError, match=r"no level keeps .* even with no dividends it is"):
+        table(LIMITED, surplus=1)
+    with pytest.raises(ruinlab.InputError, match="give a finite horizon"):
+        table(LIMITED, horizon=None, ruin_limit=0.5)
+    with pytest.warns(UserWarning, match="from surplus 1 by horizon 30"):
+        frame = table(LIMITED, surplus=[1, 10])
+    assert frame.level.isna().tolist() == frame.value.isna().tolist() == [True, False]
+
+
+def test_a_list_of_levels_is_drawn_as_dividends_against_ruin():
+    answered = result(PAYING, strategy=barrier([4, 6, 8]), horizon=20, quantities=BOTH)
+    [series] = answered.figures[0].figure.panels[0].series
+    assert [*series.y, *series.x] == [row["value"] for row in answered.rows]
+    # The figure is there even if the table has only one of its two quantities.
+    [alone] = (
+        result(PAYING, strategy=barrier([4, 6, 8]), horizon=20).figures[0].figure.panels[0].series
+    )
+    assert alone.x == pytest.approx(series.x, abs=1e-3)
+
+
+def searched(value, ruin_limit=None, step=None):
+    def measure(name, level):
+        if name == "dividends":
+            return Estimate(value(level), 1e-10, "")
+        return Estimate(0.1 if level is None else 0.1 + math.exp(-level), 1e-10, "")
+
+    return search_levels(measure, Goal(ruinlab.Barrier, ruin_limit=ruin_limit), 1.0, 2.0, step)
+
+
+def test_the_general_search_finds_the_higher_of_two_peaks():
+    def value(level):
+        return math.exp(-level) + 1.01 * math.exp(-((level - 15.03) ** 2) / 20)
+
+    best = searched(value)
+    assert abs(best.level - 15.03) <= best.level_error < 0.01
+    assert searched(value, step=0.25).level == 15
+
+
+def test_the_general_search_stops_at_its_bounds():
+    assert searched(lambda level: -level).level == 0
+    limited = searched(lambda level: -level, ruin_limit=0.11)
+    assert 0 <= limited.level - math.log(100) <= limited.level_error
+    assert searched(lambda level: -level, ruin_limit=0.09) is None
+    with pytest.raises(ruinlab.InputError, match="still rises"):
+        searched(lambda level: level)

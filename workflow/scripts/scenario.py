@@ -1,0 +1,54 @@
+"""Run a user's scenario.
+
+    scenario.py part SCENARIO JOB OUTPUT       one job's share of a sweep or bootstrap
+    scenario.py result SCENARIO OUTPUT [PART...]
+
+A refused scenario is a result too, which holds the reason. So the report can show it, and only
+the rule that makes the scenario's table fails.
+"""
+
+import sys
+from pathlib import Path
+
+from ruinlab.errors import InputError
+from ruinlab.files import read_json, to_json, write_atomically
+from ruinlab.scenarios.plan import legible, plan_of
+from ruinlab.scenarios.result import ScenarioResult
+from ruinlab.scenarios.runner import Runner
+
+
+def part(scenario: str, job: str, output: str) -> None:
+    stored: dict[str, object]
+    try:
+        plan = plan_of(scenario)
+        stored = {"outcomes": Runner(plan).compute(plan.tasks_of(int(job)))}
+    except InputError as error:
+        stored = {"failure": str(error)}
+    write_atomically(output, to_json(stored))
+
+
+def result(scenario: str, output: str, *parts: str) -> None:
+    title = legible(Path(scenario).stem)
+    try:
+        plan = plan_of(scenario)
+        title, runner = plan.title, Runner(plan)
+        outcomes = _gathered(parts) if parts else runner.compute(range(plan.tasks))
+        answered = runner.merge(outcomes, figures=True)
+    except InputError as error:
+        answered = ScenarioResult(title, failure=str(error))
+    for warning in answered.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    write_atomically(output, answered.to_json())
+
+
+def _gathered(parts: tuple[str, ...]) -> list[dict]:
+    outcomes = []
+    for stored in map(read_json, parts):
+        if "failure" in stored:
+            raise InputError(stored["failure"])
+        outcomes += stored["outcomes"]
+    return outcomes
+
+
+if __name__ == "__main__":
+    (part if sys.argv[1] == "part" else result)(*sys.argv[2:])
