@@ -1,0 +1,1 @@
+"""De Finetti's random walk, and the value of its dividends under a limit on ruin."""
