@@ -52,3 +52,18 @@ class Multiplier:
         """The first ``terms`` coefficients of the product, along the last axis."""
         spectrum = np.fft.rfft(series[..., : self._terms], self._size) * self._transform
         return np.fft.irfft(spectrum, self._size)[..., : self._terms]
+
+
+def discounted_tail_sums(values: Array, decay: float, beyond: float = 0.0) -> Array:
+    """s_k = values_k + e^(−decay)·s_(k+1), where s is ``beyond`` just past the last value."""
+    sums = np.empty(values.size)
+    # Within a chunk the weights stay far from underflow, so one cumulative sum does it.
+    chunk = values.size if decay * values.size <= 300 else max(int(300 / decay), 1)
+    weights = np.exp(-decay * np.arange(chunk + 1))
+    for end in range(values.size, 0, -chunk):
+        start = max(end - chunk, 0)
+        near = weights[: end - start]
+        weighted = np.cumsum((values[start:end] * near)[::-1])[::-1]
+        sums[start:end] = (weighted + beyond * weights[end - start]) / near
+        beyond = sums[start]
+    return sums

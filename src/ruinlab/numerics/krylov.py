@@ -1,0 +1,106 @@
+"""Shift-and-invert Arnoldi for sums of powers of a chain, at a cost that ignores their number."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ruinlab.numerics.chains import Chain, Resolvent
+from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.series import fft_size
+
+#: Of the largest value over all states.
+TOLERANCE = 1e-10
+MAX_VECTORS = 120
+#: The basis stays within this many floats (480 MB).
+MAX_BASIS = 60_000_000
+#: What may be left of an oscillation that a real shift cannot see.
+UNSEEN = 1e-8
+
+
+def safe_steps(chain: Chain) -> float:
+    """The fewest steps from which Arnoldi can be trusted.
+
+    A real shift is blind to fast oscillations, and its own error estimate is too. They come from
+    the paths without a claim, and from claims on or near a lattice. A step damps frequency θ by
+    |law^(θ)|, so all that lies past the first local minimum must have died away.
+    """
+    slowest = 0.0
+    for law in chain.laws:
+        gain = np.abs(np.fft.rfft(law, fft_size(8 * law.size)))
+        rising = np.flatnonzero(np.diff(gain) > 0)
+        slowest = max(slowest, gain[rising[0] :].max() if rising.size else gain[-1])
+    return math.log(UNSEEN) / math.log(slowest) if slowest < 1 else math.inf
+
+
+def shift_for(steps: Sequence[int] | Array) -> float:
+    """The z whose resolvent looks a tenth of the middle horizon ahead."""
+    ahead = math.sqrt(float(min(steps)) * float(max(steps))) / 10
+    return ahead / (1 + ahead)
+
+
+def arnoldi_sums(
+    resolvent: Resolvent, z: float, reward: Array, discount: float, steps: Array, states: Array
+) -> tuple[Array, float] | None:
+    """Σ_{n<K} (discount·P)ⁿ·reward at ``states``, for each K in ``steps``, and its error.
+
+    Returns None if the iteration does not settle.
+    """
+    norm = float(np.linalg.norm(reward))
+    if norm == 0:
+        return np.zeros((states.size, steps.size)), 0.0
+    most = min(MAX_VECTORS, MAX_BASIS // reward.size, reward.size)
+    basis, hessenberg = np.empty((most + 1, reward.size)), np.zeros((most + 1, most))
+    basis[0] = reward / norm
+    watched = np.unique(steps[np.linspace(0, steps.size - 1, 6).astype(int)])
+    previous = np.zeros((0, watched.size))
+
+    def projected(size: int, counts: Array) -> Array:
+        identity = np.eye(size)
+        # The resolvent is (I/z − P)⁻¹, so P − I = (1/z − 1)·I − H⁻¹ on the basis.
+        change = (1 - z) / z * identity - np.linalg.inv(hessenberg[:size, :size])
+        with np.errstate(over="ignore", invalid="ignore"):
+            return power_sums(change, norm * identity[0], discount, counts)
+
+    for size in range(1, most + 1):
+        vector = resolvent(basis[size - 1])
+        for _ in range(2):
+            overlap = basis[:size] @ vector
+            vector -= overlap @ basis[:size]
+            hessenberg[:size, size - 1] += overlap
+        hessenberg[size, size - 1] = length = np.linalg.norm(vector)
+        exhausted = length <= 1e-14 * abs(hessenberg[0, 0])
+        if exhausted or (size >= 15 and size % 5 == 0):
+            current = projected(size, watched)
+            change = current.copy()
+            change[: len(previous)] -= previous
+            previous = current
+            with np.errstate(over="ignore", invalid="ignore"):
+                largest = np.abs(current.T @ basis[:size]).max()
+                moved = 0.0 if exhausted else np.abs(change.T @ basis[:size]).max()
+            if moved <= TOLERANCE * largest < math.inf:
+                return basis[:size, states].T @ projected(size, steps), 10 * TOLERANCE * largest
+        if exhausted:
+            break
+        basis[size] = vector / length
+    return None
+
+
+def power_sums(change: Array, start: Array, discount: float, steps: Array) -> Array:
+    """Σ_{n<K} (discount·(I + change))ⁿ·start, a column for each K in ``steps``.
+
+    By squaring, which is safe with no discount. Powers are held as their difference from I,
+    which keeps the digits of a step that changes little.
+    """
+    change = discount * change - (1 - discount) * np.eye(start.size)
+    sums, block, remaining = np.zeros((start.size, steps.size)), start, steps
+    while True:
+        odd = remaining % 2 == 1
+        sums[:, odd] += change @ sums[:, odd] + block[:, None]
+        remaining = remaining // 2
+        if not remaining.any():
+            return sums
+        block = 2 * block + change @ block
+        change = 2 * change + change @ change

@@ -1,0 +1,138 @@
+"""The expected reward that a chain collects in a number of steps, by the cheapest safe route."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ruinlab.numerics import krylov
+from ruinlab.numerics.chains import Chain
+from ruinlab.numerics.estimate import Array
+
+#: Horizons within this ratio share one Arnoldi shift.
+SHARED_SHIFT = 60
+#: Past this many states a dense matrix takes too much memory.
+MAX_DENSE = 2500
+
+
+class TooMuchWork(Exception):
+    """Arnoldi does not apply, and the exact routes would pass the allowed work."""
+
+
+@dataclass(frozen=True)
+class Collected:
+    """``values[reward, state, horizon]``, with the absolute error of the linear algebra."""
+
+    values: Array
+    error: Array
+
+
+def collect(
+    chain: Chain,
+    rewards: Array,
+    discounts: Array,
+    steps: Array,
+    states: Array,
+    max_work: float = math.inf,
+) -> Collected:
+    """Σ_{n<K} (discount·P)ⁿ·reward for each row of ``rewards``, and each K in ``steps``.
+
+    Arnoldi serves the horizons that pass its guard. The rest, and any on which it fails to
+    settle, are exact. Work is counted in states times steps.
+    """
+    counts, position = np.unique(steps, return_inverse=True)
+    values = np.zeros((len(rewards), states.size, counts.size))
+    error = np.zeros((len(rewards), 1, counts.size))
+    exact = counts < max(krylov.safe_steps(chain), 100)
+    if exact.any() and _work(chain, int(counts[exact].max()), len(rewards)) > max_work:
+        raise TooMuchWork
+    pending = _bands(counts, np.flatnonzero(~exact))
+    while pending:
+        band = pending.pop()
+        found = _by_arnoldi(chain, rewards, discounts, counts[band], states)
+        if found is not None:
+            values[:, :, band], error[:, 0, band] = found.values, found.error[:, None]
+        elif counts[band[-1]] > 1.5 * counts[band[0]]:
+            # A shift fitted to fewer horizons may still succeed.
+            early = counts[band] ** 2.0 < float(counts[band[0]]) * counts[band[-1]]
+            pending += [band[early], band[~early]]
+        else:
+            exact[band] = True
+    if exact.any():
+        if _work(chain, int(counts[exact].max()), len(rewards)) > max_work:
+            raise TooMuchWork
+        found = _exactly(chain, rewards, discounts, counts[exact], states)
+        values[:, :, exact] = found
+    # Each step can round by about one part in 1e16 of the largest value.
+    largest = np.maximum(np.abs(values).max(axis=1), np.abs(rewards).max(axis=1)[:, None])
+    error += (1e-14 + 2e-16 * counts) * largest[:, None]
+    return Collected(values[:, :, position], error[:, :, position])
+
+
+def by_stepping(
+    chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array
+) -> Array:
+    """``collect`` with one FFT convolution a step, for distinct ascending ``steps``."""
+    collected = np.zeros((len(rewards), states.size, steps.size))
+    column_of = {int(count): column for column, count in enumerate(steps)}
+    last, values = int(steps[-1]), np.zeros_like(rewards)
+    for done in range(last):
+        if done % 128 == 0:
+            # A state that the remaining steps cannot climb to no longer matters.
+            needed = int(states.max()) + last - done + 1
+            if needed < 0.9 * chain.size:
+                chain = chain.lowest(needed)
+                values, rewards = values[:, : chain.size], rewards[:, : chain.size]
+        values = chain.step(values)
+        values *= discounts[:, None]
+        values += rewards
+        if done + 1 in column_of:
+            collected[:, :, column_of[done + 1]] = values[:, states]
+    return collected
+
+
+def _bands(counts: Array, columns: Array) -> list[Array]:
+    if columns.size == 0:
+        return []
+    band = np.log(counts[columns] / counts[columns[0]]) // math.log(SHARED_SHIFT)
+    return [columns[band == index] for index in np.unique(band)]
+
+
+def _by_arnoldi(
+    chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array
+) -> Collected | None:
+    z = krylov.shift_for(steps)
+    resolvent, sums = chain.resolvent(z), []
+    for reward, discount in zip(rewards, discounts, strict=True):
+        found = krylov.arnoldi_sums(resolvent, z, reward, discount, steps, states)
+        if found is None:
+            return None
+        sums.append(found)
+    return Collected(np.array([values for values, _ in sums]), np.array([e for _, e in sums]))
+
+
+def _work(chain: Chain, steps: int, rewards: int) -> float:
+    return rewards * min(_stepping_work(chain, steps), _squaring_work(chain, steps))
+
+
+def _stepping_work(chain: Chain, steps: int) -> float:
+    return steps * (chain.size + 500.0)
+
+
+def _squaring_work(chain: Chain, steps: int) -> float:
+    # A matrix product does about 500 multiplications in the time that a step spends on a state.
+    if chain.size > MAX_DENSE:
+        return math.inf
+    return chain.size**2 * (1 + steps.bit_length() * chain.size / 500)
+
+
+def _exactly(chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array) -> Array:
+    last = int(steps[-1])
+    if _stepping_work(chain, last) <= _squaring_work(chain, last) * (1 + steps.size / chain.size):
+        return by_stepping(chain, rewards, discounts, steps, states)
+    identity = np.eye(chain.size)
+    change = (chain.step(identity) - identity).T
+    pairs = zip(rewards, discounts, strict=True)
+    return np.array([krylov.power_sums(change, *pair, steps)[states] for pair in pairs])
