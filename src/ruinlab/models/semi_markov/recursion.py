@@ -23,7 +23,7 @@ from ruinlab.numerics.estimate import Array
 #: An equation a·m(0) = b, as (a, b).
 Equation = tuple[Array, float]
 
-#: The starting values come from one dense system.
+#: The starting values come from one dense system, and (11) is for small surpluses.
 MAX_LEVEL = 500
 
 
@@ -53,7 +53,7 @@ class TwoStateRecursion:
 
     def gerber_shiu(self, penalty: Penalty, top: int, start: Start | None = None) -> Array:
         """m(0..top) by (11), as an array [u, state]; from ``start``, if that is given."""
-        start = start or self.start(penalty)
+        start, top = start or self.start(penalty), whole("top", top, 0, MAX_LEVEL)
         xi, eta = self.one_period(penalty)
         shift = int(self.f[0] == 0)
         terms = max(top, self.level, len(xi)) + 2
@@ -70,10 +70,10 @@ class TwoStateRecursion:
             ]
         )
         f = np.pad(self.f, (0, terms))[shift:]
-        values = np.pad(start.values, [(0, max(top - self.level, 0)), (0, 0)])
-        for k in range(self.level + 1, top + 1):
+        values = np.pad(start.values[:1], [(0, top), (0, 0)])
+        for k in range(1, top + 1):
             values[k] = (right[k + shift] - f[k:0:-1] @ values[:k]) / f[0]
-        return values[: top + 1]
+        return values
 
     def start(self, penalty: Penalty) -> Start:
         """Solve (4) for u < x together with (13)."""

@@ -1,0 +1,6 @@
+"""Afonso, Cardoso and Egídio dos Reis: dividend problems in the dual risk model."""
+
+from ruinlab.papers.afonso.exhibits import evidence, figures
+from ruinlab.papers.afonso.tables import cells
+
+__all__ = ["cells", "evidence", "figures"]
