@@ -34,6 +34,18 @@ def basis(x: Array, low: Array, high: Array, degree: int) -> Array:
     return legendre.legvander(local, degree)
 
 
+def at_lower_edge(degree: int) -> Array:
+    """The Legendre polynomials at an element's lower edge. At its upper edge they are all 1."""
+    return (-1.0) ** np.arange(degree + 1)
+
+
+def restriction(start: Array, share: Array, degree: int) -> Array:
+    """Matrices that take coefficients on [0, 1] to those on [start, start + share]."""
+    x = spread(start, start + share, gauss(degree + 1)[0])
+    values = legendre.legvander(2 * x - 1, degree)
+    return np.tensordot(values, fitting(degree + 1), (-2, 0)).swapaxes(-1, -2)
+
+
 def evaluation(edges: Array, degree: int, x: Array) -> Array:
     """The matrix that takes coefficients to values at x. An edge counts to the element above it."""
     count = edges.size - 1

@@ -10,102 +10,121 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.models.classical.process import Process
-from ruinlab.models.strategies import Threshold
-from ruinlab.numerics.elements import gauss, spread
+from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
 from ruinlab.numerics.estimate import Array
 
+Strategy = Barrier | LogBarrier | Threshold | None
 
-def gain(process: Process, surplus: ArrayLike, time: ArrayLike) -> Array:
-    """What premiums and interest add to ``surplus`` in ``time``; it may be infinite."""
+
+def income(process: Process, surplus: ArrayLike) -> Array:
+    """Premiums and interest per unit of time."""
+    return process.premium + process.interest * np.asarray(surplus)
+
+
+def accumulated(process: Process, time: ArrayLike) -> Array:
+    """What an income of 1 grows to in ``time``, with interest; it may be infinite."""
     force, time = process.interest, np.asarray(time, dtype=float)
     with np.errstate(over="ignore"):
-        annuity = np.expm1(force * time) / force if force else time
-        return (process.premium + force * np.asarray(surplus)) * annuity
+        return np.expm1(force * time) / force if force else time
 
 
-def travel_time(process: Process, start: ArrayLike, end: float) -> Array:
-    """The time from ``start`` up to ``end`` without a claim, which is 0 from above it."""
-    force, start = process.interest, np.minimum(start, end)
-    plain = (end - start) / (process.premium + force * start)
-    return np.log1p(force * plain) / force if force else plain
+def travel_time(process: Process, start: float, end: ArrayLike) -> Array:
+    """The time from ``start`` up to ``end`` without a claim or a dividend."""
+    plain = np.subtract(end, start) / income(process, start)
+    return np.log1p(process.interest * plain) / process.interest if process.interest else plain
+
+
+def is_early(process: Process, time: ArrayLike) -> Array:
+    """Whether a path may well have no claim by then, so that kinks still travel with the drift."""
+    return np.multiply(time, process.claim_rate * process.claims.sf(0.0)) < 16
+
+
+def pace(barrier: LogBarrier) -> float:
+    """The barrier's first speed. It stands at level + ln(1 + pace·t), which never overflows."""
+    return math.exp(math.log(barrier.growth) - barrier.level)
 
 
 @dataclass(frozen=True)
 class Dynamics:
     """The surplus on [0, ceiling], where the ceiling starts at ``top``.
 
-    If ``pays_excess``, the ceiling is the barrier top + ln(1 + pace·t), so that pace is
-    growth·e^(−level) and nothing overflows. Otherwise it only bounds the computation: it is out
-    of reach, or so high that a surplus that gets there counts as ``safe``.
+    A ceiling that ``rises`` is the path from ``top`` without claims, which no path passes. One
+    that stands is a flat barrier, or only bounds the computation: it is out of reach, or so high
+    that a surplus that gets there counts as ``safe``.
     """
 
     process: Process
+    strategy: Strategy
     top: float
-    pace: float = 0.0
-    pays_excess: bool = True
+    rises: bool = False
     safe: bool = False
-    threshold: Threshold | None = None
+
+    @property
+    def threshold(self) -> Threshold | None:
+        return self.strategy if isinstance(self.strategy, Threshold) else None
+
+    @property
+    def has_barrier(self) -> bool:
+        return isinstance(self.strategy, Barrier | LogBarrier)
+
+    @property
+    def pace(self) -> float:
+        return pace(self.strategy) if isinstance(self.strategy, LogBarrier) else 0.0
 
     @cached_property
-    def catch_up(self) -> float:
-        """Until this time the barrier is ahead of every path: it at first outruns the drift."""
-        outruns = self.pace > self.process.premium + self.process.interest * self.top
-        return float(self._crossing(np.array([self.top]))[0]) if outruns else 0.0
-
-    def ceiling(self, time: Array) -> tuple[Array, Array]:
-        """The highest surplus that can be had at each time, and how fast that rises."""
-        free = self.top + gain(self.process, self.top, np.minimum(time, self.catch_up))
-        # A step ends at the catch-up time, and must see the speed from before it.
-        behind = (time <= self.catch_up) & (self.catch_up > 0)
-        height = np.where(behind, free, self.top + np.log1p(self.pace * time))
-        drift = self.process.premium + self.process.interest * free
-        return height, np.where(behind, drift, self.pace / (1 + self.pace * time))
-
-    def dividend_rate(self, time: Array) -> Array:
-        """What is paid per unit of time on the ceiling."""
-        if not self.pays_excess:
-            return np.full(time.shape, self.threshold.dividend_rate if self.threshold else 0.0)
-        height, speed = self.ceiling(time)
-        return self.process.premium + self.process.interest * height - speed
-
-    def first_dividend(self, surplus: Array) -> Array:
-        """When dividends start if no claim comes."""
+    def first_dividend(self) -> float:
+        """When dividends start on the ceiling."""
+        if self.strategy is None:
+            return math.inf
+        process, level = self.process, self.strategy.level
+        if self.top >= level and self.pace <= income(process, level):
+            return 0.0
         if not self.pace:
-            level = self.threshold.level if self.threshold else self.top
-            return travel_time(self.process, surplus, level)
-        times = np.full(surplus.shape, self.catch_up)
-        times[surplus < self.top] = self._crossing(surplus[surplus < self.top])
-        return times
-
-    def claimless_dividends(self, surplus: Array, horizon: float) -> Array:
-        """The expected present value of what is paid before the first claim and the horizon."""
-        start = np.minimum(self.first_dividend(surplus), horizon)
-        # Panels that double in width follow both the discount and the barrier's early bend.
-        halvings = math.ceil(math.log2(1 + self.pace * horizon)) + 3
-        shares = np.append(0.0, 2.0 ** np.arange(-halvings, 1))
-        edges = start[:, None] + np.outer(horizon - start, shares)
-        nodes, weights = gauss(12)
-        time = spread(edges[:, :-1], edges[:, 1:], nodes)
-        force = self.process.claim_rate + self.process.discount
-        paid = np.exp(-force * time) * self.dividend_rate(time)
-        return np.sum(paid @ weights * np.diff(edges) / 2, axis=1)
-
-    def _crossing(self, surplus: Array) -> Array:
-        """The last time at which a path without claims or dividends meets the barrier."""
-
-        def lead(time: Array) -> Array:
-            rise = np.log1p(self.pace * time)
-            return surplus - self.top + gain(self.process, surplus, time) - rise
-
-        # No barrier rises by more than 800, the logarithm of the largest float. The lead is
-        # convex, so Newton's method descends from there to its last root.
-        time = travel_time(self.process, surplus, self.top + 800)
+            return float(travel_time(process, self.top, level))
+        # The barrier may at first outrun the path. The path's lead is convex, so Newton's method
+        # descends to its last root from a rise of 800, which is past the logarithm of any float.
+        time, speed = float(travel_time(process, self.top, level + 800)), income(process, self.top)
         for _ in range(100):
-            height = surplus + gain(self.process, surplus, time)
-            drift = self.process.premium + self.process.interest * height
-            slope = drift - self.pace / (1 + self.pace * time)
-            step = np.maximum(lead(time), 0.0) / np.where(slope > 0, slope, np.inf)
-            time = np.maximum(time - step, 0.0)
-            if np.all(step <= 1e-14 * time):
+            gain = speed * accumulated(process, time)
+            lead = self.top - level + gain - math.log1p(self.pace * time)
+            slope = speed + process.interest * gain - self.pace / (1 + self.pace * time)
+            if lead <= 1e-15 * time * slope or slope <= 0:
                 break
+            time = max(time - float(lead / slope), 0.0)
         return time
+
+    def ceiling(self, time: Array) -> tuple[Array, Array, Array]:
+        """The ceiling at each time, its speed, and the rate of dividends on it."""
+        process, threshold = self.process, self.threshold
+        paid = np.full(time.shape, threshold.dividend_rate if threshold else 0.0)
+        if not self.rises:
+            height = np.full(time.shape, self.top)
+            return height, 0 * height, income(process, height) if self.has_barrier else paid
+
+        start = self.first_dividend
+        height = self.top + income(process, self.top) * accumulated(
+            process, np.minimum(time, start)
+        )
+        if self.strategy is not None:
+            level = max(self.strategy.level, self.top)
+            if threshold:
+                grown = accumulated(process, np.maximum(time - start, 0.0))
+                paying = level + (income(process, level) - paid) * grown
+            else:
+                paying = level + np.log1p(self.pace * time)
+                paid = income(process, paying) - self.pace / (1 + self.pace * time)
+            height = np.where(time >= start, paying, height)
+            # A step ends when dividends start, and must see the rate from before.
+            paid = np.where(time > start, paid, 0.0)
+        return height, income(process, height) - paid, paid
+
+    def passage_times(self, heights: Array, until: float) -> Array:
+        """When the ceiling first reaches each of ``heights``, or else ``until``, by bisection."""
+        # Floats from 0 up are ordered as their bit patterns, so 63 halvings are exact.
+        low = np.zeros(heights.size, dtype=np.int64)
+        high = np.full(heights.size, until, dtype=float).view(np.int64)
+        for _ in range(63 if heights.size else 0):
+            middle = high - (high - low) // 2
+            reached = self.ceiling(middle.view(np.float64))[0] >= heights
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return high.view(np.float64)

@@ -17,13 +17,12 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ruinlab.models.moving_barrier.claim_moments import ClaimMoments
-from ruinlab.models.moving_barrier.dynamics import Dynamics
-from ruinlab.numerics.elements import basis, evaluation, fitting, gauss, spread
+from ruinlab.models.moving_barrier.dynamics import income
+from ruinlab.models.moving_barrier.landings import landings
+from ruinlab.models.moving_barrier.mesh import Resolution
+from ruinlab.models.moving_barrier.problem import Problem
+from ruinlab.numerics.elements import at_lower_edge, evaluation, fitting, gauss
 from ruinlab.numerics.estimate import Array
-
-#: Overlaps of elements are integrated in batches of this many, to bound the memory.
-BATCH = 400
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,13 @@ class Generator:
     """``matrix`` acts on coefficients, and takes ``one``, the function 1, to −``loss``.
 
     ``loss`` is the rate of ruin. It is kept apart, for over long times it matters even when it
-    is far below the rounding of the matrix. ``rewards`` has a last axis for the quantities, and
-    ``drift`` is the generator of the motion between claims.
+    is far below the rounding of the matrix. ``rewards`` has a last axis for the quantities.
     """
 
     matrix: Array
     loss: Array
     one: Array
     rewards: Array
-    drift: Array
 
 
 def point_values(edges: Array, degree: int, surplus: Array) -> Array:
@@ -53,17 +50,13 @@ def point_values(edges: Array, degree: int, surplus: Array) -> Array:
 
 
 def discretise(
-    dynamics: Dynamics,
-    moments: ClaimMoments,
-    quantities: list[str],
-    degree: int,
-    times: Array,
-    edges: Array,
-    velocities: Array,
+    problem: Problem, resolution: Resolution, edges: Array, velocities: Array, dividend_rates: Array
 ) -> Generator:
-    """The generator at each of ``times``, when the mesh has these edges and their velocities."""
+    """The generator on meshes with these edges and velocities, and this pay on their ceilings."""
+    dynamics, quantities, degree = problem.dynamics, problem.quantities, resolution.degree
+    moments = problem.moments(resolution)
     process, claims = dynamics.process, moments.claims
-    count, low, high, top = times.size, edges[:, :-1], edges[:, 1:], edges[:, -1:]
+    count, low, high, top = len(edges), edges[:, :-1], edges[:, 1:], edges[:, -1:]
     constant = np.eye(degree + 1)[0]
     one = np.append(np.tile(constant, low.shape[1]), 1.0)
 
@@ -85,18 +78,15 @@ def discretise(
         rewards["deficit"] = exposure * joined(stop_loss, claims.stop_loss(top))
     paid = np.zeros(low.shape)
     if dynamics.threshold:
-        paid[low >= dynamics.threshold.level] = dynamics.threshold.dividend_rate
-    rewards["dividends"] = joined(
-        paid[..., None] * constant, dynamics.dividend_rate(times)[:, None]
-    )
+        paid[(low + high) / 2 > dynamics.threshold.level] = dynamics.threshold.dividend_rate
+    rewards["dividends"] = joined(paid[..., None] * constant, dividend_rates[:, None])
 
     jumps = np.zeros((count, one.size, one.size))
-    jumps[:, :-1, :-1] = _landings(moments, edges, degree)
-    jumps[:, -1, :-1] = (from_top[..., : degree + 1] * _signs(degree)).reshape(count, -1)
+    jumps[:, :-1, :-1] = _flattened(landings(moments, edges, degree))
+    jumps[:, -1, :-1] = (from_top[..., : degree + 1] * at_lower_edge(degree)).reshape(count, -1)
     jumps = exposure[:, None] * (jumps - moments.mass * np.eye(one.size))
-    speeds = process.premium + process.interest * edges - velocities
-    drift = _drift(speeds[:, :-1] - paid, speeds[:, 1:] - paid, high - low, degree)
-    matrix = drift + jumps
+    speeds = income(process, edges) - velocities
+    matrix = jumps + _drift(speeds[:, :-1] - paid, speeds[:, 1:] - paid, high - low, degree)
     # Quadrature must not create or destroy probability: each element takes up its own defect.
     rows = np.arange(one.size)
     matrix[:, rows, rows - rows % (degree + 1)] -= matrix @ one + ruin
@@ -104,7 +94,7 @@ def discretise(
     if process.restart:
         matrix += ruin[..., None] * point_values(edges[-1], degree, np.zeros(1))
         loss = np.zeros_like(ruin)
-    return Generator(matrix, loss, one, np.stack([rewards[q] for q in quantities], axis=-1), drift)
+    return Generator(matrix, loss, one, np.stack([rewards[q] for q in quantities], axis=-1))
 
 
 def _drift(lower: Array, upper: Array, widths: Array, degree: int) -> Array:
@@ -130,39 +120,7 @@ def _drift_blocks(degree: int) -> tuple[Array, Array, Array]:
     slopes = legendre.legval(nodes, legendre.legder(np.eye(degree + 1)))
     falling, rising = ((slopes * (1 + s * nodes) @ fitting(degree + 1)).T for s in (-1, 1))
     norms = 2.0 * np.arange(degree + 1)[:, None] + 1
-    return falling, rising - norms, norms * _signs(degree)
-
-
-def _landings(moments: ClaimMoments, edges: Array, degree: int) -> Array:
-    """The projection of v ↦ ∫₀ˣ v(x − y) dF(y).
-
-    Between two elements this is the mean, over the claim y, of the overlap integral of their
-    polynomials at a shift of y. That is a polynomial in y of degree 2p + 1, in three pieces.
-    """
-    count, elements, size = edges.shape[0], edges.shape[1] - 1, degree + 1
-    time, row, column = np.nonzero(np.broadcast_to(np.tri(elements), (count, elements, elements)))
-    bounds = np.stack([edges[time, k] for k in (row, row + 1, column, column + 1)])
-    a, b, c, d = bounds
-    breaks = np.maximum(np.sort([a - d, a - c, b - d, b - c], axis=0), 0.0)
-    low, high = breaks[:-1].T.ravel(), breaks[1:].T.ravel()
-    masses = moments(low, high, 2 * size - 1) @ fitting(2 * size).T
-    blocks = np.zeros((low.size, size, size))
-    live = np.flatnonzero(masses.any(axis=1))
-    nodes, weights = gauss(size)
-    for start in range(0, live.size, BATCH):
-        piece = live[start : start + BATCH]
-        a, b, c, d = bounds[:, piece // 3, None]
-        claim = spread(low[piece], high[piece], gauss(2 * size)[0])
-        first, last = np.clip(a - claim, c, d), np.clip(b - claim, c, d)
-        after = spread(first, last, nodes)
-        before = (after + claim[..., None]).reshape(piece.size, -1)
-        shares = (masses[piece] * (last - first) / (b - a))[..., None] * weights
-        tested = basis(before, a, b, degree) * shares.reshape(piece.size, -1, 1)
-        blocks[piece] = tested.swapaxes(1, 2) @ basis(after.reshape(piece.size, -1), c, d, degree)
-    matrix = np.zeros((count, elements, elements, size, size))
-    norms = np.arange(size)[:, None] + 0.5
-    matrix[time, row, column] = norms * blocks.reshape(-1, 3, size, size).sum(axis=1)
-    return _flattened(matrix)
+    return falling, rising - norms, norms * at_lower_edge(degree)
 
 
 @cache
@@ -170,11 +128,6 @@ def _integration(degree: int) -> Array:
     """Takes a measure's Legendre moments on an element to the coefficients of its mass above x."""
     integrals = legendre.legint(np.eye(degree), lbnd=-1)
     return integrals * (np.arange(degree) + 0.5)
-
-
-def _signs(degree: int) -> Array:
-    """The Legendre polynomials at the lower edge."""
-    return (-1.0) ** np.arange(degree + 1)
 
 
 def _flattened(blocks: Array) -> Array:

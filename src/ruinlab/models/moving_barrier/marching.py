@@ -1,141 +1,139 @@
-"""Values under a barrier that moves: the law of the surplus is marched forward in time.
+"""Values under a ceiling that rises: the law of the surplus is marched forward in time.
 
 The steps are those of the Radau IIA method, and lengthen with time. Marching forward gives every
-horizon and quantity in one pass. Within a step the mesh stretches with the barrier; between steps
+horizon and quantity in one pass. Within a step the mesh stretches with the ceiling; between steps
 it is laid afresh.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ruinlab.models.moving_barrier.claim_moments import ClaimMoments
-from ruinlab.models.moving_barrier.dynamics import Dynamics
+from ruinlab.models.moving_barrier.dynamics import income, is_early
 from ruinlab.models.moving_barrier.generator import Generator, discretise, point_values
-from ruinlab.models.moving_barrier.mesh import Layout, Resolution
-from ruinlab.numerics.elements import projection
+from ruinlab.models.moving_barrier.mesh import Resolution
+from ruinlab.models.moving_barrier.problem import Problem
+from ruinlab.numerics.elements import at_lower_edge, projection, spread
 from ruinlab.numerics.estimate import Array
 
 STAGES = 6
 #: On the coarsest rung, a step lengthens the time since the start by a factor of e to this power.
 STRIDE = 1.25
 #: Up to this many horizons end a step; more are read off inside the steps.
-MAX_STOPS = 12
+MAX_STOPS = 8
 #: The march ends once less than this probability is left.
-EXTINCT = 1e-15
+EXTINCT = 1e-20
 
 
-def step_ends(dynamics: Dynamics, horizons: Array, resolution: Resolution) -> Array:
+def march(problem: Problem, resolution: Resolution) -> Array:
+    """The values, with axes for the surplus, the horizon and the quantity."""
+    degree, horizons = resolution.degree, problem.horizons
+    nodes, _, integrals = _radau()
+    values = np.zeros((problem.surplus.size, horizons.size, len(problem.quantities)))
+    previous = None
+    for start, end in pairwise(step_ends(problem, resolution)):
+        span = end - start
+        times = np.concatenate([[start], start + span * nodes[:-1], [end]])
+        heights, speeds, paid = problem.dynamics.ceiling(times)
+        edges, shares = problem.layout.stretching(heights, resolution)
+        # The law is held as the means of the basis functions, and the mass on the ceiling.
+        if previous is None:
+            law = point_values(edges[0], degree, problem.surplus)
+        elif not np.array_equal(previous, edges[0]):
+            carried = law[:, :-1] @ projection(previous, edges[0], degree)
+            law = np.column_stack([carried, law[:, -1]])
+        generator = discretise(
+            problem, resolution, edges[1:], np.outer(speeds[1:], shares), paid[1:]
+        )
+        _spread_atoms(problem, resolution, generator, times, heights)
+        laws = _stages(generator, law, span)
+        law, previous = laws[-1], edges[-1]
+
+        present = np.exp(-np.outer(times[1:], problem.discounts))
+        earning = laws @ (generator.rewards * present[:, None])
+        reached = np.minimum(horizons[horizons > start] - start, span) / span
+        weights = span * legendre.legvander(2 * reached - 1, STAGES) @ integrals
+        values[:, horizons > start] += np.einsum("hs,suq->uhq", weights, earning)
+        if np.abs(law).max() < EXTINCT:
+            break
+    return values
+
+
+def step_ends(problem: Problem, resolution: Resolution) -> Array:
     """The times that part the steps, from 0 to the last horizon."""
-    process = dynamics.process
-    climb = process.premium + process.interest * dynamics.top
+    dynamics, horizons, process = problem.dynamics, problem.horizons, problem.dynamics.process
+    crossing = process.claims.typical / float(income(process, dynamics.top))
     unit = min(
         1 / (process.claim_rate + process.discount + process.interest),
-        max(process.claims.typical / climb, 0.01 / process.claim_rate),
-        dynamics.catch_up + 1 / dynamics.pace,
-        horizons.min(),
+        max(crossing, 0.01 / process.claim_rate),
+        dynamics.first_dividend + 1 / dynamics.pace if dynamics.pace else np.inf,
+        horizons[0],
     )
-    stops = horizons if horizons.size <= MAX_STOPS else horizons.max()
-    stops = np.unique(np.append(stops, [0.0, min(dynamics.catch_up, horizons.max())]))
+    stops = horizons if horizons.size <= MAX_STOPS else horizons[-1]
+    stops = np.unique(np.append(stops, [0.0, *problem.turning_times]))
     clock = np.log1p(stops / unit)
-    counts = np.maximum(np.ceil(np.diff(clock) * resolution.fineness / STRIDE), 1).astype(int)
+    counts = np.ceil(np.diff(clock) * resolution.fineness / STRIDE).clip(min=1).astype(int)
+    # Early on the law is rough. There even a short stretch gets more steps on every rung, or its
+    # error would stay hidden.
+    atoms = process.claims.atoms[0].size > 0
+    counts += resolution.rung * (2 if atoms else 1) * is_early(process, stops[:-1])
     position = np.append(0, np.cumsum(counts))
     times = unit * np.expm1(np.interp(np.arange(position[-1] + 1), position, clock))
     times[position] = stops
-    return times
+    first = dynamics.first_dividend
+    if process.claims.origin_power < 1 and first < stops[-1] and is_early(process, first):
+        # Tiny claims leave much of the law just under the ceiling, and it arrives in a rush.
+        rush = (times[times > first].min() - first) / 4.0 ** np.arange(1, resolution.rung + 2)
+        times = np.append(times, first + rush)
+    return np.unique(times)
 
 
-def march(
-    dynamics: Dynamics,
-    layout: Layout,
-    moments: ClaimMoments,
-    resolution: Resolution,
-    quantities: list[str],
-    discounts: Array,
-    surplus: Array,
-    horizons: Array,
-    claimless_until: float,
-) -> tuple[Array, Array]:
-    """The values, with axes for surplus, horizon and quantity.
+def _spread_atoms(
+    problem: Problem, resolution: Resolution, generator: Generator, times: Array, heights: Array
+) -> None:
+    """Mend the ``generator`` for the amounts that the ceiling passes within a step.
 
-    Also the dividends that this same scheme finds before the first claim, for the horizons up to
-    ``claimless_until``.
+    Such a claim ruins until then, and afterwards leaves about 0. The stages would sample that
+    switch; they get its projection on their polynomials instead.
     """
-    degree, process = resolution.degree, dynamics.process
-    nodes, _, _ = _radau()
-    whole = _Tally(discounts, surplus.size, horizons)
-    claimless = _Tally(discounts + process.claim_rate, surplus.size, horizons)
-    ends = step_ends(dynamics, horizons, resolution)
-    previous = None
-    for start, end in pairwise(ends):
-        times = np.concatenate([[start], start + (end - start) * nodes[:-1], [end]])
-        heights, speeds = dynamics.ceiling(times)
-        final, anchor = layout.edges(heights[-1], resolution), layout.anchor(heights[0])
-        shares = np.maximum(final - anchor, 0.0) / (heights[-1] - anchor)
-        edges = np.minimum(final, anchor) + np.outer(heights - anchor, shares)
-        edges[:, -1] = heights
-        if previous is None:
-            whole.law = claimless.law = point_values(edges[0], degree, surplus)
-        else:
-            carry = projection(previous, edges[0], degree)
-            whole.carry_over(carry)
-            if start < claimless_until:
-                claimless.carry_over(carry)
-        previous = edges[-1]
-        velocities = np.outer(speeds[1:], shares)
-        generator = discretise(
-            dynamics, moments, quantities, degree, times[1:], edges[1:], velocities
-        )
-        whole.advance(generator, start, end)
-        if start < claimless_until:
-            claimless.advance(without_claims(generator), start, end)
-        elif np.abs(whole.law).max() < EXTINCT:
-            break
-    return whole.values, claimless.values
+    process = problem.dynamics.process
+    amounts, masses = problem.moments(resolution).claims.atoms
+    passed = (heights[0] < amounts) & (amounts <= heights[-1])
+    if process.restart or not passed.any():
+        return
+    _, tableau, integrals = _radau()
+    local = np.linspace(-1, 1, 4097)
+    path = problem.dynamics.ceiling(spread(times[:1], times[-1:], local)[0])[0]
+    switch = np.interp(amounts[passed], path, local)
+    projected = legendre.legvander(switch, STAGES) @ integrals / tableau[-1]
+    extra = (
+        process.claim_rate * masses[passed] @ (projected - (amounts[passed, None] > heights[1:]))
+    )
+    generator.loss[:, -1] += extra
+    at_zero = at_lower_edge(resolution.degree)
+    generator.matrix[:, -1, : at_zero.size] -= np.outer(extra, at_zero)
+    if "ruin_probability" in problem.quantities:
+        generator.rewards[:, -1, problem.quantities.index("ruin_probability")] += extra
 
 
-def without_claims(generator: Generator) -> Generator:
-    return replace(generator, matrix=generator.drift, loss=np.zeros_like(generator.loss))
-
-
-class _Tally:
-    """The ``law`` of the surplus (the means of the basis functions), and what it has earned."""
-
-    def __init__(self, discounts: Array, starts: int, horizons: Array) -> None:
-        self._discounts, self._horizons = discounts, horizons
-        self.law = np.empty((starts, 0))
-        self.values = np.zeros((starts, horizons.size, discounts.size))
-
-    def carry_over(self, projected: Array) -> None:
-        self.law = np.column_stack([self.law[:, :-1] @ projected, self.law[:, -1]])
-
-    def advance(self, generator: Generator, start: float, end: float) -> None:
-        nodes, tableau, integrals = _radau()
-        size, span = generator.one.size, end - start
-        # The ceiling's equation gives way to the balance of all probability, which holds the
-        # rate of ruin itself. A step may then be 1e16 claims long.
-        rates, summing = generator.matrix.swapaxes(1, 2).copy(), np.eye(size)
-        rates[:, -1], summing[-1] = -generator.loss, generator.one
-        system = (-span * tableau)[:, None, :, None] * rates.swapaxes(0, 1)
-        for stage in range(STAGES):
-            system[stage, :, stage] += summing
-        system = system.reshape(STAGES * size, -1)
-        scale = np.abs(system).max(axis=1, keepdims=True)
-        known = np.tile(summing @ self.law.T, (STAGES, 1))
-        laws = np.linalg.solve(system / scale, known / scale).reshape(STAGES, size, -1)
-        self.law = laws[-1].T
-
-        present = np.exp(-np.outer(start + span * nodes, self._discounts))
-        earning = laws.swapaxes(1, 2) @ (generator.rewards * present[:, None])
-        open_ = self._horizons > start
-        reached = np.minimum((self._horizons[open_] - start) / span, 1.0)
-        weights = span * legendre.legvander(2 * reached - 1, STAGES) @ integrals
-        self.values[:, open_] += np.einsum("hs,suq->uhq", weights, earning)
+def _stages(generator: Generator, law: Array, span: float) -> Array:
+    """The law at each stage of a step, from the law at its start."""
+    size, tableau = generator.one.size, _radau()[1]
+    # The ceiling's equation gives way to the balance of all probability, which holds the rate of
+    # ruin itself. A step may then be 1e15 claims long.
+    rates, summing = generator.matrix.swapaxes(1, 2).copy(), np.eye(size)
+    rates[:, -1], summing[-1] = -generator.loss, generator.one
+    system = (-span * tableau)[:, None, :, None] * rates.swapaxes(0, 1)
+    for stage in range(STAGES):
+        system[stage, :, stage] += summing
+    system = system.reshape(STAGES * size, -1)
+    scale = np.abs(system).max(axis=1, keepdims=True)
+    known = np.tile(summing @ law.T, (STAGES, 1))
+    return np.linalg.solve(system / scale, known / scale).reshape(STAGES, size, -1).swapaxes(1, 2)
 
 
 @cache

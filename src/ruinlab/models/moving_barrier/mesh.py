@@ -9,15 +9,17 @@ from functools import lru_cache
 import numpy as np
 
 from ruinlab.claims.distribution import Distribution
-from ruinlab.models.moving_barrier.dynamics import Dynamics
+from ruinlab.models.moving_barrier.dynamics import Dynamics, is_early
 from ruinlab.numerics.estimate import Array
 
 #: On the coarsest mesh, an element is wider by this share of its distance from a bend.
 WIDENING = 0.8
-#: At most this many kinks, and as many surpluses, get an edge of their own.
-MAX_PINNED = 24
+#: At most so many kinks, and so many surpluses, get an edge: under a ceiling that stands, and
+#: under one that rises, where an element costs far more.
+MAX_KINKS, MAX_KINKS_RISING = 32, 8
+MAX_SURPLUSES, MAX_SURPLUSES_RISING = 24, 3
 #: An atom lighter than this makes a kink too slight to pin.
-LIGHTEST_PINNED = 0.005
+LIGHTEST_PINNED = 0.015
 
 
 @dataclass(frozen=True)
@@ -40,87 +42,100 @@ class Resolution:
 
 
 class Layout:
-    """Makes the meshes for one problem. ``shortest`` is its shortest horizon."""
+    """Makes the meshes for one problem."""
 
-    def __init__(self, dynamics: Dynamics, surplus: Array, shortest: float) -> None:
-        process, threshold = dynamics.process, dynamics.threshold
-        claims, typical = process.claims, process.claims.typical
-        small, kinks = _features(claims)
+    def __init__(self, dynamics: Dynamics, surplus: Array, horizons: Array) -> None:
+        process, threshold, typical = (
+            dynamics.process,
+            dynamics.threshold,
+            dynamics.process.claims.typical,
+        )
         self._dynamics = dynamics
+        self._first_width, kinks = _features(process.claims)
+        self.kinks = kinks[: MAX_KINKS_RISING if dynamics.rises else MAX_KINKS]
         # Below a place where the motion changes, the solution has a layer as wide as the
         # surplus climbs between two claims, or before the horizon.
-        wait = min(2 / (process.claim_rate + process.discount), shortest)
+        wait = min(2 / (process.claim_rate + process.discount), horizons[0])
         self._layer = max(min(2 * typical, process.premium * wait), 1e-6 * typical)
-        self._bends = [(0.0, small), *((kink, min(self._layer, kink)) for kink in kinks[:4])]
-        shortfall = process.claim_rate * typical - process.premium
-        self._bulk = typical + float(surplus.max())
-        if threshold:
-            self._bends.append((threshold.level, self._layer))
-            self._bulk += threshold.level
+        self._top_width = self._layer
+        if dynamics.rises:
+            # A horizon soon after the first dividend sees only the top of the law.
+            paying = horizons[is_early(process, horizons)] - dynamics.first_dividend
+            climb = 2 * process.premium * paying[paying > 0].min(initial=np.inf)
+            self._top_width = float(np.clip(climb, 0.02 * self._layer, self._layer))
+        levels = [threshold.level] if threshold else []
+        self._bends = [(place, self._layer) for place in [*levels, *kinks[:4]]]
         if process.interest:
             # Above the surplus whose interest makes up for a negative loading, ruin turns rare.
             width = 2 * typical * math.sqrt(1 + process.claim_rate / process.interest)
-            for gap in {shortfall, shortfall + (threshold.dividend_rate if threshold else 0)}:
-                if gap > 0:
-                    self._bends.append((gap / process.interest, width))
-                    self._bulk += gap / process.interest
-            self._bulk += width
+            shortfall = process.claim_rate * typical - process.premium
+            gaps = [shortfall, shortfall + threshold.dividend_rate] if threshold else [shortfall]
+            self._bends += [(max(gap, 0.0) / process.interest, width) for gap in gaps]
+        self._bulk = max([typical + surplus.max(), *map(sum, self._bends)])
         # The method is at its most accurate on an edge.
-        asked = np.unique(surplus)
-        few = asked.size <= (MAX_PINNED if not dynamics.pace else 3)
-        self._pinned = np.concatenate(
-            [[threshold.level] if threshold else [], kinks, asked if few else []]
-        )
+        asked = np.unique(surplus[surplus < dynamics.top])
+        few = asked.size <= (MAX_SURPLUSES_RISING if dynamics.rises else MAX_SURPLUSES)
+        self._pinned = np.concatenate([levels, self.kinks, asked if few else []])
 
     def edges(self, top: float, resolution: Resolution) -> Array:
         if top == 0:
             return np.zeros(1)
-        bends = [*self._bends, *([(top, self._layer)] if self._dynamics.pays_excess else [])]
+        dynamics, fineness = self._dynamics, resolution.fineness
+        # A density like a fractional power needs its first element to shrink faster than the rest.
+        power = dynamics.process.claims.origin_power
+        shrinking = 1.0 if float(power).is_integer() else (4 * fineness**3) ** (1 / max(power, 1))
+        bends = [(0.0, self._first_width / shrinking), *self._bends]
+        if dynamics.has_barrier or dynamics.rises:
+            bends.append((top, self._top_width))
         places, widths = np.array(bends).T[..., None]
         offsets = widths * np.expm1(np.linspace(0, 1, 200) * np.log1p(top / widths))
         x = np.unique(np.clip(np.append([places - offsets, places + offsets], top), 0.0, top))
         wanted = np.min(widths + WIDENING * np.abs(x - places), axis=0)
-        if not self._dynamics.pays_excess:
+        if not dynamics.has_barrier:
             # Far out, all that is left of the solution is a small power of the surplus.
             wanted = wanted * np.clip(x / (30 * self._bulk), 1.0, 2.5)
-        density = resolution.fineness / np.minimum(wanted, top)
+        density = fineness / np.minimum(wanted, top)
         count = np.append(0.0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
         pins = self._pins(top)
         marks = np.interp(pins, x, count)
-        parts = np.ceil(np.diff(marks) * (1 - 1e-9)).astype(int)
+        parts = np.maximum(np.ceil(np.diff(marks) * (1 - 1e-9)), 1).astype(int)
         position = np.append(0, np.cumsum(parts))
         edges = np.interp(np.interp(np.arange(position[-1] + 1), position, marks), count, x)
         edges[position] = pins
         return edges
 
-    def anchor(self, top: float) -> float:
-        """The highest pinned edge below ``top``. Only the mesh above it moves with a barrier."""
-        return float(self._pins(top)[:-1].max(initial=0.0))
+    def stretching(self, heights: Array, resolution: Resolution) -> tuple[Array, Array]:
+        """A mesh under each of the rising ``heights``, and each edge's share of their speed.
+
+        Only the part above the highest pinned edge stretches.
+        """
+        final, pins = self.edges(heights[-1], resolution), self._pins(heights[-1])[:-1]
+        anchor = pins[pins <= heights[0]].max()
+        shares = np.maximum(final - anchor, 0.0) / (heights[-1] - anchor)
+        edges = np.minimum(final, anchor) + np.outer(heights - anchor, shares)
+        edges[:, -1] = heights
+        return edges, shares
 
     def _pins(self, top: float) -> Array:
         """The pinned edges, less any so near an earlier one as to leave a sliver."""
         pins = [0.0, top]
-        threshold = self._dynamics.threshold
-        for place in self._pinned[(self._pinned > 0) & (self._pinned < top)]:
-            clear = min(abs(place - pin) for pin in pins) > 1e-7 * (place + self._layer)
-            if clear or (threshold and place == threshold.level):
+        for place in self._pinned[self._pinned < top]:
+            if min(abs(place - pin) for pin in pins) > 1e-10 * (place + self._layer):
                 pins.append(place)
-        return np.unique(pins)
+        return np.sort(pins)
 
 
 @lru_cache(maxsize=16)
 def _features(claims: Distribution) -> tuple[float, Array]:
-    """The width of the first element, and the surpluses at which the solution has a kink."""
-    small = 20 * float(claims.ppf(1 - 0.9 * claims.sf(0.0)))
-    small = min(small, 2 * claims.typical)
-    if not float(claims.origin_power).is_integer():
-        small *= 0.03 ** (1 / max(claims.origin_power, 1.0))
+    """The width of the first element, and the solution's kinks, the sharpest first."""
+    small = float(claims.ppf(1 - 0.9 * claims.sf(0.0)))
+    narrowest = 1e-5 if float(claims.origin_power).is_integer() else 0.1
+    width = float(np.clip(20 * small, narrowest * claims.typical, 2 * claims.typical))
     amounts, masses = claims.atoms
-    order = np.argsort(-masses, kind="stable")[:MAX_PINNED]
-    heavy = amounts[order[masses[order] >= LIGHTEST_PINNED]]
-    first = np.concatenate([claims.kinks, heavy[heavy > 0]])
-    # Two or three claims in a row leave a slighter kink at their sum.
+    order = np.argsort(-masses, kind="stable")[:MAX_KINKS]
+    heavy = order[(masses[order] >= LIGHTEST_PINNED) & (amounts[order] > 0)]
+    first = np.concatenate([claims.kinks, amounts[heavy]])
+    # Claims in a row leave a slighter kink at their sum.
     second = np.add.outer(first[:3], first[:3]).ravel()
     kinks = np.concatenate([first, second, 3 * first[:1], 4 * first[:1]])
-    distinct = kinks[np.sort(np.unique(kinks, return_index=True)[1])]
-    return max(small, 1e-5 * claims.typical), distinct[:MAX_PINNED]
+    return width, kinks[np.sort(np.unique(kinks, return_index=True)[1])]

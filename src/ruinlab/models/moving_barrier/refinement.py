@@ -3,131 +3,110 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from ruinlab.errors import InputError
 from ruinlab.models.moving_barrier import marching, standing
-from ruinlab.models.moving_barrier.claim_moments import claim_moments
-from ruinlab.models.moving_barrier.dynamics import Dynamics
-from ruinlab.models.moving_barrier.generator import discretise, point_values
-from ruinlab.models.moving_barrier.mesh import Layout, Resolution
+from ruinlab.models.moving_barrier.dynamics import accumulated, income, is_early
+from ruinlab.models.moving_barrier.mesh import Resolution
+from ruinlab.models.moving_barrier.problem import Problem
 from ruinlab.numerics.estimate import Array
 
-#: Three rungs are always climbed. More are, while a rung costs fewer multiplications than this.
-EFFORT = 4e10
-MAX_RUNGS = 10
-#: A problem whose third rung costs more than this is refused.
+#: Three rungs are always climbed. More are, while the next takes less effort than this, which is
+#: about a second's work. A problem whose third rung takes more than ``MAX_EFFORT`` is refused.
+EFFORT = 3e10
 MAX_EFFORT = 1e12
-#: After this many claims on average, a path without any no longer matters.
-CLAIMLESS_SPAN = 16.0
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Surpluses up to the ceiling, and horizons above 0: all finite, or one infinite."""
-
-    dynamics: Dynamics
-    quantities: list[str]
-    surplus: Array
-    horizons: Array
-
-    @cached_property
-    def discounts(self) -> Array:
-        force = self.dynamics.process.discount
-        return np.array([0.0 if name == "ruin_probability" else force for name in self.quantities])
-
-    @cached_property
-    def units(self) -> Array:
-        """The size below which each quantity's error is judged absolutely."""
-        typical = self.dynamics.process.claims.typical
-        return np.array([1.0 if q == "ruin_probability" else typical for q in self.quantities])
-
-    @cached_property
-    def layout(self) -> Layout:
-        return Layout(self.dynamics, self.surplus, float(self.horizons.min()))
-
-    @cached_property
-    def highest(self) -> float:
-        dynamics = self.dynamics
-        return float(dynamics.ceiling(self.horizons)[0].max()) if dynamics.pace else dynamics.top
-
-    @cached_property
-    def early(self) -> Array:
-        """Which horizons a path may well reach without a claim."""
-        process = self.dynamics.process
-        return self.horizons * (process.claim_rate + process.discount) < CLAIMLESS_SPAN
-
-    def effort(self, resolution: Resolution) -> float:
-        """Roughly how many multiplications a rung takes, at the speed of a matrix product."""
-        terms = resolution.degree + 1
-        size = self.layout.edges(self.highest, resolution).size * terms
-        atoms = min(self.dynamics.process.claims.atoms[0].size, resolution.max_atoms)
-        assembly = 1500.0 * size * (size * terms + atoms)
-        if self.dynamics.pace:
-            steps = marching.step_ends(self.dynamics, self.horizons, resolution).size
-            unknowns = marching.STAGES * size
-            return steps * (
-                unknowns**2 * (unknowns + self.surplus.size) + marching.STAGES * assembly
-            )
-        products = 1 if math.isinf(self.horizons[0]) else 40
-        return assembly + products * size**2 * (size + self.horizons.size)
-
-    def values(self, resolution: Resolution) -> Array:
-        """The values on one rung, with axes for surplus, horizon and quantity."""
-        dynamics, surplus, horizons = self.dynamics, self.surplus, self.horizons
-        moments = claim_moments(dynamics.process.claims, self.highest, resolution.max_atoms)
-        mended = self.early & ("dividends" in self.quantities)
-        if dynamics.pace:
-            values, claimless = marching.march(
-                dynamics, self.layout, moments, resolution, self.quantities, self.discounts,
-                surplus, horizons, horizons[mended].max(initial=0.0),
-            )  # fmt: skip
-            claimless = claimless[:, mended]
-        else:
-            edges = self.layout.edges(dynamics.top, resolution)
-            generator = discretise(
-                dynamics, moments, self.quantities, resolution.degree,
-                np.zeros(1), edges[None], np.zeros((1, 1)),
-            )  # fmt: skip
-            rows = point_values(edges, resolution.degree, surplus)
-            if math.isinf(horizons[0]):
-                return (rows @ standing.forever(generator, self.discounts))[:, None]
-            values = np.tensordot(rows, standing.until(generator, self.discounts, horizons), 1)
-            if mended.any():
-                forces = self.discounts + dynamics.process.claim_rate
-                found = standing.until(marching.without_claims(generator), forces, horizons[mended])
-                claimless = np.tensordot(rows, found, 1)
-        if mended.any():
-            # The dividends before the first claim have a kink where they start. They are known
-            # exactly, so they replace what the mesh made of them.
-            column = self.quantities.index("dividends")
-            exact = [dynamics.claimless_dividends(surplus, horizon) for horizon in horizons[mended]]
-            values[:, mended, column] += np.transpose(exact) - claimless[..., column]
-        return values
+MAX_RUNGS = 11
+#: At most this many surpluses are solved again by themselves, each at about this least effort.
+MAX_FOLLOWED = 16
+EFFORT_TO_FOLLOW = 5e8
+ROUNDING = 1e-12
 
 
 def refine(problem: Problem, tolerance: float) -> tuple[Array, Array]:
-    """The values and their errors: within ``tolerance``, if a bounded effort gets there."""
-    if problem.effort(Resolution(2)) > MAX_EFFORT:
+    """The values and their errors, with axes for the surplus, the horizon and the quantity.
+
+    A horizon that ends about when a path without claims meets the barrier lies on a kink, which a
+    shared mesh resolves slowly. Such a surplus is solved again, with that path for its ceiling.
+    """
+    if _effort(problem, Resolution(2)) > MAX_EFFORT:
         raise InputError(
             "the surplus, level and horizon span too many scales of the claims to solve for; "
             "use method: simulation"
         )
-    history = [problem.values(Resolution(rung)) for rung in range(2)]
+    followable = _followable(problem)
+    values, errors = _climb(problem, tolerance, EFFORT, followable)
+    misses = np.max(_misses(problem, values, errors, tolerance) * followable, axis=1)
+    worst = np.argsort(-misses, kind="stable")[: min(np.sum(misses > 1), MAX_FOLLOWED)]
+    for row in worst:
+        start, chosen = problem.surplus[row], followable[row]
+        dynamics = replace(problem.dynamics, top=float(start), rises=True, safe=False)
+        alone = Problem(dynamics, problem.quantities, np.array([start]), problem.horizons[chosen])
+        if _effort(alone, Resolution(2)) <= 4 * EFFORT / worst.size:
+            value, error = _climb(alone, tolerance, EFFORT / worst.size, np.array([[False]]))
+            better = error[0] < errors[row, chosen]
+            values[row, chosen] = np.where(better, value[0], values[row, chosen])
+            errors[row, chosen] = np.where(better, error[0], errors[row, chosen])
+    return values, errors
+
+
+def _climb(
+    problem: Problem, tolerance: float, budget: float, followable: Array
+) -> tuple[Array, Array]:
+    """Go up the rungs, until what still misses the tolerance is cheaper to follow by itself."""
+    solve = marching.march if problem.dynamics.rises else standing.solve
+    history = [solve(problem, Resolution(rung)) for rung in range(2)]
     for rung in range(2, MAX_RUNGS):
-        history.append(problem.values(Resolution(rung)))
-        values, errors = history[-1], _errors(problem, history)
-        allowed = tolerance * np.maximum(np.abs(values), np.minimum(problem.units, 1.0))
-        rounding = 1e-12 * (np.abs(values) + problem.units)
-        settled = np.all(errors <= np.maximum(allowed - rounding, rounding))
-        if settled or problem.effort(Resolution(rung + 1)) > EFFORT:
+        history = [*history[-3:], solve(problem, Resolution(rung))]
+        errors = _errors(problem, history)
+        missed = _misses(problem, history[-1], errors, tolerance) > 1
+        if not missed.any():
             break
-    return values, errors + rounding
+        effort, rows = _effort(problem, Resolution(rung + 1)), missed.any(axis=1).sum()
+        few = rows <= MAX_FOLLOWED and effort > rows * EFFORT_TO_FOLLOW
+        if effort > budget or (few and not np.any(missed & ~followable)):
+            break
+    return history[-1], errors
 
 
 def _errors(problem: Problem, history: list[Array]) -> Array:
     last, before = np.abs(history[-1] - history[-2]), np.abs(history[-2] - history[-3])
-    return np.maximum(3 * last, before)
+    return np.maximum(3 * last, before) + ROUNDING * (np.abs(history[-1]) + problem.units)
+
+
+def _misses(problem: Problem, values: Array, errors: Array, tolerance: float) -> Array:
+    """For each surplus and horizon, the largest ratio of an error to what it may be."""
+    allowed = tolerance * np.maximum(np.abs(values), np.minimum(problem.units, 1.0))
+    attainable = 3 * ROUNDING * (np.abs(values) + problem.units)
+    return np.max(errors / np.maximum(allowed, attainable), axis=2)
+
+
+def _followable(problem: Problem) -> Array:
+    """The pairs of surplus and horizon that may gain from a ceiling of their own."""
+    dynamics, surplus = problem.dynamics, problem.surplus[:, None]
+    pairs = is_early(dynamics.process, problem.horizons) & (
+        surplus < dynamics.top if dynamics.rises else surplus >= 0
+    )
+    if dynamics.has_barrier:
+        return pairs
+    gain = income(dynamics.process, surplus) * accumulated(dynamics.process, problem.horizons)
+    return pairs & (surplus + gain <= dynamics.top)
+
+
+def _effort(problem: Problem, resolution: Resolution) -> float:
+    """Roughly how many multiplications a rung takes, at the speed of a matrix product."""
+    terms = resolution.degree + 1
+    size = problem.layout.edges(problem.highest, resolution).size * terms
+    atoms = min(problem.dynamics.process.claims.atoms[0].size, resolution.max_atoms)
+    assembly = 1500.0 * size * (size * terms + atoms)
+    if problem.dynamics.rises:
+        steps, unknowns = marching.step_ends(problem, resolution).size, marching.STAGES * size
+        return (
+            steps
+            * (unknowns**2 * (unknowns + problem.surplus.size) + marching.STAGES * assembly)
+            / 2
+        )
+    products = 1 if math.isinf(problem.horizons[0]) else 40
+    return assembly + products * size**2 * (size + problem.horizons.size)

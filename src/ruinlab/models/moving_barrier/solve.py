@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 
 from ruinlab.errors import InputError, one_of, positive
 from ruinlab.models.classical.process import QUANTITIES, Process
-from ruinlab.models.moving_barrier.horizons import MAX_CLAIMS, flat_barrier, log_barrier, no_barrier
+from ruinlab.models.moving_barrier import flat_barrier, log_barrier, no_barrier
+from ruinlab.models.moving_barrier.dynamics import Strategy, income
+from ruinlab.models.moving_barrier.forever import MAX_CLAIMS
 from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
 from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Array, Estimate
 
@@ -19,8 +21,6 @@ METHOD = "galerkin"
 #: A surplus or a level may be at most this many typical claims.
 MAX_HEIGHT = 1e10
 MAX_VALUES = 1_000_000
-
-Strategy = Barrier | LogBarrier | Threshold | None
 
 
 def solve(
@@ -50,11 +50,11 @@ def solve(
     times, position = np.unique(horizons[horizons > 0], return_inverse=True)
     for model, group in _groups(process, strategy, names) if times.size and surplus.size else []:
         if isinstance(strategy, LogBarrier):
-            value, error = log_barrier(model, strategy, group, capped, times, tolerance)
+            value, error = log_barrier.solve(model, strategy, group, capped, times, tolerance)
         elif isinstance(strategy, Barrier):
-            value, error = flat_barrier(model, strategy.level, group, capped, times, tolerance)
+            value, error = flat_barrier.solve(model, strategy, group, capped, times, tolerance)
         else:
-            value, error = no_barrier(model, strategy, group, capped, times, tolerance)
+            value, error = no_barrier.solve(model, strategy, group, capped, times, tolerance)
         for k, name in enumerate(group):
             highest = 1.0 if name == "ruin_probability" else math.inf
             values[name][:, horizons > 0] = np.clip(value[:, position, k], 0.0, highest)
@@ -107,9 +107,9 @@ def _check(
         if height > MAX_HEIGHT * process.claims.typical:
             raise InputError(f"{name} may be at most {MAX_HEIGHT:g} typical claims, not {height:g}")
     if isinstance(strategy, Threshold):
-        income = process.premium + process.interest * strategy.level
-        if strategy.dividend_rate > income:
+        most = float(income(process, strategy.level))
+        if strategy.dividend_rate > most:
             raise InputError(
-                f"dividend_rate must be at most the income at the threshold, {income:g}, "
+                f"dividend_rate must be at most the income at the threshold, {most:g}, "
                 f"not {strategy.dividend_rate:g}"
             )

@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
-from ruinlab.models.moving_barrier.generator import Generator
+from ruinlab.models.moving_barrier.generator import Generator, discretise, point_values
+from ruinlab.models.moving_barrier.mesh import Resolution
+from ruinlab.models.moving_barrier.problem import Problem
 from ruinlab.numerics.estimate import Array
 
 #: The first step is so short that this many terms of Taylor's series reach rounding.
@@ -14,7 +16,19 @@ TAYLOR_TERMS = 8
 TAYLOR_NORM = 1 / 16
 
 
-def forever(generator: Generator, discounts: Array) -> Array:
+def solve(problem: Problem, resolution: Resolution) -> Array:
+    """The values, with axes for the surplus, the horizon and the quantity."""
+    edges = problem.layout.edges(problem.dynamics.top, resolution)
+    _, speed, paid = problem.dynamics.ceiling(np.zeros(1))
+    generator = discretise(problem, resolution, edges[None], speed[None], paid)
+    if math.isinf(problem.horizons[0]):
+        coefficients = _forever(generator, problem.discounts)[:, None]
+    else:
+        coefficients = _until(generator, problem.discounts, problem.horizons)
+    return np.tensordot(point_values(edges, resolution.degree, problem.surplus), coefficients, 1)
+
+
+def _forever(generator: Generator, discounts: Array) -> Array:
     """The coefficients of (δ − A)⁻¹r, a column a quantity."""
     one, rewards = generator.one, generator.rewards[0]
     values = np.zeros(rewards.shape)
@@ -33,7 +47,7 @@ def forever(generator: Generator, discounts: Array) -> Array:
     return values
 
 
-def until(generator: Generator, discounts: Array, horizons: Array) -> Array:
+def _until(generator: Generator, discounts: Array, horizons: Array) -> Array:
     """The coefficients of ∫₀ᵀ e^((A − δ)t) r dt, with axes for the horizon and the quantity.
 
     A step is doubled again and again, and each horizon takes the steps of its binary digits.
@@ -61,6 +75,7 @@ def until(generator: Generator, discounts: Array, horizons: Array) -> Array:
         carried = np.exp(-discounts * step) * (later + _times(change, later))
         values[:, taken > 0] = values[:, -1:] + carried
         change, step = 2 * change + change @ change, 2 * step
+        change[np.abs(change) < 1e-150] = 0.0  # Products that underflow are slow.
         change[:, -1] -= change @ one + values[:, -1, -1]
     return values[:, :-1, :-1]
 
