@@ -1,0 +1,148 @@
+title: Company value with ruin constraint in a discrete model
+short: Hipp
+order: 4
+citation: >-
+  Christian Hipp. Company value with ruin constraint in a discrete model. Risks 6(1), 1–14, 2018.
+  doi:10.3390/risks6010001.
+model: |
+  The surplus is a whole number. Each period it rises by 1 with probability $p$, or falls by 1 with
+  probability $q = 1 - p$, and then a dividend $d(t)$ may be paid. Ruin is a surplus below 0. With a
+  discount factor $r$, the value of the company is
+
+  $$V(s,\alpha) = \sup E\left[\sum_t r^t d(t)\right],$$
+
+  over all strategies whose probability of ruin from the surplus $s$ is at most $\alpha$. If nothing
+  is ever paid, that probability is $\psi^0(s) = (q/p)^{s+1}$.
+
+  The paper has four methods: a Bellman equation in $(s,\alpha)$, an iteration over first passages,
+  a sequence of barriers $B_0, B_1, \ldots$ each kept until its first claim, and a Lagrange
+  multiplier $L$ on ruin. Its example is $p = 0.7$, $r = 1/1.03$, $s = 4$ and $\alpha = 0.2$.
+
+  Our best value is certified from both sides. An explicit strategy attains it, and the Lagrange
+  dual shows that no strategy does better.
+conventions:
+  - The printed $K$ belongs to $W(0) = 1$, though Section 1 sets $W(1) = 1$. Only ratios of $W$ matter.
+  - In (6) and (11), a dividend is allowed only while $\alpha > \psi^0(s-1)$, as in the paper's program.
+  - The iteration method rounds each allowed ruin probability down to its grid. The Bellman method interpolates.
+  - The optimum may toss one coin at time 0, between two time-dependent barriers. This closes the Lagrange gap.
+  - The barrier method's recomputed value is that of the printed barriers, which do not keep the ruin limit.
+
+runs:
+  example:
+    function: runs.example
+    seeded: true
+    fixed:
+      <<: &example
+        walk: {up_probability: 0.7, discount_factor: 0.970873786407767}  # 1/1.03
+        surplus: 4
+        ruin_limit: 0.2
+      # The barriers B₀ to B₁₀₀, as [level, how many].
+      stretches: [[4, 7], [5, 8], [8, 5], [12, 11], [15, 10], [18, 10], [24, 50]]
+      flat: {stated: 100, replayed: 51}  # how many barriers stand in for V(4, 1)
+      multipliers: [2.94, 2.93]
+      frontier: [1.0e-4, 1.0e+4]  # the range of multipliers that traces it
+      paths: 20000
+  schemes:
+    function: runs.schemes
+    fixed:
+      <<: *example
+      step: 1.0e-5
+      sweeps: {bellman: 800, iteration: 150}
+      points: 500  # for the Bellman equation in full
+
+tables:
+  "3":
+    caption: The numbers of Section 3, which the paper gives in its text.
+    select: {misprinted_multiplier: 2.93}
+
+figures:
+  "1":
+    caption: >-
+      The barrier $M(\alpha)$ of the Bellman method, and the running ruin probabilities $a_i(s)$ on
+      the way to each of the first barriers that our search finds.
+    select: {barriers: 16, least_limit: 1.0e-4}
+  "2":
+    caption: The barrier $M(t)$ of the Lagrange method, for $L = 2.93$.
+    select: {multiplier: 2.93, periods: 500}
+  frontier:
+    caption: >-
+      The value of the company against the ruin limit, from a surplus of 4. No strategy lies above
+      the curve. The paper's value, replayed from its slip, does; its barriers lie just below the
+      curve, at a much higher probability of ruin.
+    select: {window: 0.1}
+
+errata:
+  barrier-value:
+    title: The barrier method's value is more than any strategy can attain
+    severity: headline
+    text: |
+      The paper gives {replayed:.4f} as its best value of $V(4, 0.2)$. The optimum is {bound:.9f}.
+      Two independent arguments show that the printed figure cannot hold.
+
+      First, the paper's own Lagrange method bounds it. For any $L$ and any strategy with a ruin
+      probability of at most $\alpha$, the value is at most $V(s,L) + L\alpha$. At a multiplier of
+      {multiplier:.6f} that is {bound:.9f}. The bound is attained: a coin with a weight of
+      {weight:.4f} between two time-dependent barriers keeps the limit, and is worth {attained:.9f}.
+
+      Second, the printed barriers do not keep the limit of {limit}. Their probability of ruin is
+      {ruin:.5f} exactly, and {simulated:.4f} ± {simulated_error:.4f} on {paths:,} simulated paths.
+      They seemed admissible because of a slip in recursion (16).
+
+      The figure itself comes from the Maple program, whose product starts one index late and so
+      leaves out $B_1$. Replaying that gives the printed digits. With $B_1$, formula (18) gives
+      {value:.4f}; without it, the probability of ruin is still {ruin_skipping:.5f}. With the
+      corrected test, our search for barriers of this kind reaches {searched:.4f}.
+  admissibility:
+    title: Recursion (16) understates the risk of each barrier
+    severity: formula
+    text: |
+      A dividend on the barrier $B_i$ is paid when the surplus reaches $B_i + 1$, as (18) has it. So
+      the allowed ruin probability during the stay is $a_i(B_i + 1)$, not $a_i(B_i)$, and (16)
+      should read
+
+      $$\gamma_{i+1} = \gamma_i \frac{1 - \psi^0(B_i + 1)}{1 - \psi^0(B_i - 1)}.$$
+
+      For the printed barriers, the printed recursion ends at {printed:.8f}: just inside the test
+      (17), as the paper's search intends. The corrected one ends at {corrected:.5f}, which fails
+      the test, and which implies a ruin probability of {implied:.5f}.
+  first-factor:
+    title: γ₀ is computed from the wrong surplus
+    severity: value
+    text: |
+      By Section 2.3, $\gamma_0 = (1 - \alpha)/(1 - \psi^0(s))$. The printed value results if
+      $\psi^0$ is taken one level above the initial surplus of {surplus}. The Maple program has the
+      right level, so nothing else depends on this.
+  fewer-barriers:
+    title: The value for 100 barriers is that for about half as many
+    severity: value
+    text: |
+      The printed figure is, to its last digit, formula (18) with {replayed} barriers. With
+      {stated}, stopping costs only {shortfall:.1e}. The paper's conclusion, that stopping is
+      harmless, holds all the more.
+  lagrange-value:
+    title: The Lagrange value at L = 2.93 is misprinted
+    severity: value
+    hypothesis: true
+    text: |
+      Between the optimal strategies for the multipliers {low} and {high}, the value must change by
+      between those multiples of the change in the ruin probability. The two ruin probabilities
+      agree with the paper and differ by {run:.6f}, so the values must differ by about {rise:.5f}.
+      The printed ones differ only in their last digit. A doubled 4 would explain it.
+  ruin-recursion:
+    title: The ruin recursion after (21) has a wrong time index
+    severity: formula
+    text: |
+      A dividend takes no time, so the last term should be $\psi(M(t-1), t-1)$, not
+      $\psi(M(t-1), t)$. At a multiplier of {multiplier}, the printed form gives {printed:.8f} and
+      the corrected one {corrected:.8f}. The paper's program and its figures use the corrected form.
+  restricted-choice:
+    title: The Bellman method falls short because of (22), not because of its grid
+    severity: remark
+    text: |
+      The paper puts the gap between its methods down to the grid of $\alpha$. But the choice (22)
+      is not the maximiser in (7). It lets the allowed ruin probability change only with the surplus
+      and the number of payments, whereas it pays to save risk on paths that are slow, and so
+      heavily discounted. The iteration method has the same restriction.
+
+      With (22) and {paper_points:,} points, the value is {restricted:.6f}. With a free choice in
+      (7) and only {points:,} points, it is {full:.6f}, against an optimum of {optimum:.6f}.
