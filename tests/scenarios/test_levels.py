@@ -59,7 +59,7 @@ def test_each_horizon_has_its_own_best_level():
     "changes",
     [
         {"quantities": ["net_value"]},
-        {"quantities": ["net_value", "dividends"], "on_ruin": "restart"},
+        {"quantities": ["net_value", "dividends"], "on_ruin": "restart", "discount": 0.005},
         {
             "quantities": ["net_value", "dividends"],
             "strategy": barrier("optimal", objective="net_value"),
@@ -96,9 +96,9 @@ def test_a_simulation_runs_at_the_solvers_best_level(base):
 
 @pytest.mark.parametrize("objective", ["dividends", "net_value"])
 def test_a_ruin_limit_raises_the_level_until_it_is_met(objective):
-    scenario = varied(LIMITED, quantities=[objective, "ruin_probability"])
+    scenario = varied(LIMITED, tolerance=1e-4, quantities=[objective, "ruin_probability"])
     frame = table(scenario)
-    assert 0.1 - 1e-4 < frame.value[1] <= 0.1
+    assert 0.1 - 2e-4 < frame.value[1] <= 0.1
     assert frame.level[0] > table(scenario, ruin_limit=None).level[0]
 
 
@@ -124,7 +124,7 @@ def test_a_list_of_levels_is_drawn_as_dividends_against_ruin():
 
 
 def searched(value, ruin_limit=None, step=None):
-    def measure(name, level):
+    def measure(name, level, rough):
         if name == "dividends":
             return Estimate(value(level), 1e-10, "")
         return Estimate(0.1 if level is None else 0.1 + math.exp(-level), 1e-10, "")

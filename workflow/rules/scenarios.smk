@@ -1,36 +1,14 @@
-"""Users' scenarios: each file in config/scenarios becomes results/scenarios/<name>/."""
+# Users' scenarios: each file in config/scenarios becomes results/scenarios/<name>/.
 
-from ruinlab.scenarios.discovery import find_scenarios
+from ruinlab.scenarios.discovery import ScenarioFiles
 
-SCENARIO_FILES = find_scenarios(Path("config/scenarios"))
-SCENARIOS = list(SCENARIO_FILES)
+SCENARIO_FILES = ScenarioFiles(Path("config/scenarios"))
+SCENARIOS = SCENARIO_FILES.names
 
 
 wildcard_constraints:
     scenario=r"[\w.-]+",
     job=r"\d+",
-
-
-def scenario_file(wildcards):
-    if wildcards.scenario not in SCENARIO_FILES:
-        raise WorkflowError(f"there is no scenario config/scenarios/{wildcards.scenario}.yaml")
-    return str(SCENARIO_FILES[wildcards.scenario].path)
-
-
-def scenario_inputs(wildcards):
-    scenario_file(wildcards)
-    return [str(path) for path in SCENARIO_FILES[wildcards.scenario].inputs]
-
-
-def scenario_parts(wildcards):
-    """A scenario that makes only one job needs no parts: the rule `scenario` computes it."""
-    jobs = SCENARIO_FILES[wildcards.scenario].jobs
-    folder = f"results/scenarios/{wildcards.scenario}"
-    return [f"{folder}/part-{job}.json" for job in range(jobs if jobs > 1 else 0)]
-
-
-def scenario_code(wildcards):
-    return code_hash("scenario")
 
 
 rule scenarios:
@@ -42,52 +20,63 @@ rule scenarios:
 rule scenario_part:
     """One job's share of a large sweep or bootstrap."""
     input:
-        files=scenario_inputs,
-        script=ancient(script_path("scenario")),
+        files=SCENARIO_FILES.inputs,
+        script=script_path("scenario"),
     output:
         temp("results/scenarios/{scenario}/part-{job}.json"),
     log:
         "logs/scenarios/{scenario}/part-{job}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=60,
     params:
-        file=scenario_file,
-        code=scenario_code,
+        file=SCENARIO_FILES.path,
+        contents=SCENARIO_FILES.other_inputs,
+        code=code_hash("scenario"),
     shell:
-        "python {input.script:q} part {params.file:q} {wildcards.job} {output:q} 2> {log:q}"
+        "python {input.script:q} part {params.file:q} {wildcards.job} {output:q} >{log:q} 2>&1"
 
 
 rule scenario:
     """A scenario's table, facts and figures, or else the reason why it was refused."""
     input:
-        files=scenario_inputs,
-        parts=scenario_parts,
-        script=ancient(script_path("scenario")),
+        files=SCENARIO_FILES.inputs,
+        parts=SCENARIO_FILES.parts,
+        script=script_path("scenario"),
     output:
         "results/scenarios/{scenario}/result.json",
     log:
         "logs/scenarios/{scenario}/result.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=60,
     params:
-        file=scenario_file,
-        code=scenario_code,
+        file=SCENARIO_FILES.path,
+        contents=SCENARIO_FILES.other_inputs,
+        code=code_hash("scenario"),
     shell:
-        "python {input.script:q} result {params.file:q} {output:q} {input.parts:q} 2> {log:q}"
+        "python {input.script:q} result {params.file:q} {output:q} {input.parts:q} >{log:q} 2>&1"
 
 
 rule scenario_table:
     """The table as CSV. For a refused scenario this rule fails, and says why."""
     input:
         result="results/scenarios/{scenario}/result.json",
-        script=ancient(script_path("scenario_table")),
+        script=script_path("scenario_table"),
     output:
         "results/scenarios/{scenario}/results.csv",
     log:
         "logs/scenarios/{scenario}/table.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
         code=code_hash("scenario_table"),
     shell:
-        "python {input.script:q} {input.result:q} {output:q} 2> {log:q}"
+        "python {input.script:q} {input.result:q} {output:q} >{log:q} 2>&1"

@@ -3,12 +3,16 @@
     scenario.py part SCENARIO JOB OUTPUT       one job's share of a sweep or bootstrap
     scenario.py result SCENARIO OUTPUT [PART...]
 
+SCENARIO is a percent-encoded path.
+
 A refused scenario is a result too, which holds the reason. So the report can show it, and only
 the rule that makes the scenario's table fails.
 """
 
+import os
 import sys
 from pathlib import Path
+from urllib.parse import unquote_to_bytes
 
 from ruinlab.errors import InputError
 from ruinlab.files import read_json, to_json, write_atomically
@@ -51,4 +55,5 @@ def _gathered(parts: tuple[str, ...]) -> list[dict]:
 
 
 if __name__ == "__main__":
-    (part if sys.argv[1] == "part" else result)(*sys.argv[2:])
+    action, encoded, *others = sys.argv[1:]
+    (part if action == "part" else result)(os.fsdecode(unquote_to_bytes(encoded)), *others)

@@ -42,11 +42,19 @@ def _table_text(columns: Sequence[str], rows: Sequence[Row]) -> str:
         cells = [row[column] for row in rows]
         if all(cell is None for cell in cells):
             continue
-        texts = [column, *(_text(cell) for cell in cells)]
+        texts = [_text(cell) for cell in cells]
+        is_words = any(text[:1].isalpha() and text != "inf" for text in texts)
+        texts = [column, *(texts if is_words else _aligned(texts))]
         width = max(map(len, texts))
-        is_words = any(text[:1].isalpha() and text != "inf" for text in texts[1:])
         padded.append([text.ljust(width) if is_words else text.rjust(width) for text in texts])
     return "".join("  ".join(line).rstrip() + "\n" for line in zip(*padded, strict=True))
+
+
+def _aligned(numbers: Sequence[str]) -> list[str]:
+    """Padded on the right, so that the decimal points stand under one another."""
+    tails = [len(number.lstrip("-0123456789inf")) for number in numbers]
+    longest = max(tails)
+    return [number + " " * (longest - tail) for number, tail in zip(numbers, tails, strict=True)]
 
 
 def _text(cell: object) -> str:

@@ -6,6 +6,7 @@ The pipeline makes a plan of every scenario whenever it starts, so nothing here 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -111,7 +112,7 @@ def naming(place: object) -> Iterator[None]:
 
 def legible(text: str) -> str:
     """``text`` on one line, with no control character and nothing that UTF-8 cannot hold."""
-    return "".join(each if each.isprintable() else " " for each in text).strip()
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text).strip()
 
 
 def _bootstrap(spec: object) -> Bootstrap:

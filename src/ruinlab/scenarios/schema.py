@@ -12,7 +12,7 @@ from ruinlab.errors import InputError, keyed, one_of, probability, shown, sugges
 from ruinlab.models.de_finetti.walk import Walk
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.scenarios.plan import PLAN_KEYS, naming
-from ruinlab.scenarios.questions.classical import ClassicalQuestion, process_of
+from ruinlab.scenarios.questions.classical import ClassicalQuestion, process_of, usual_objective
 from ruinlab.scenarios.questions.discrete import DeFinettiQuestion, SemiMarkovQuestion
 from ruinlab.scenarios.questions.dual import DualQuestion
 from ruinlab.scenarios.questions.question import (
@@ -185,18 +185,17 @@ def _with_strategy(case: Case, keys: Keys) -> Case:
             f"{MAX_SOLVES:,} searches; use shorter lists"
         )
     limit = probability("ruin_limit", keys["ruin_limit"]) if "ruin_limit" in keys else None
-    return dataclasses.replace(case, goal=Goal(at, _objective(arguments, keys, question), limit))
+    return dataclasses.replace(case, goal=Goal(at, _objective(arguments, question), limit))
 
 
-def _objective(strategy: Keys, keys: Keys, question: Question) -> str:
+def _objective(strategy: Keys, question: Question) -> str:
     choices = [name for name in ("dividends", "net_value") if name in question.QUANTITIES]
     if not choices:
         raise InputError(
             f"the {question.MODEL} model has no optimal level; give a number or a list"
         )
-    # If ruin ends nothing, dividends alone are always largest at level 0.
-    is_net = keys.get("on_ruin") == "restart" or (
-        "net_value" in question.quantities and "dividends" not in question.quantities
-    )
-    usual = "net_value" if is_net else "dividends"
+    usual = "dividends"
+    if isinstance(question, ClassicalQuestion):
+        only_net = "net_value" in question.quantities and "dividends" not in question.quantities
+        usual = "net_value" if only_net else usual_objective(question.process)
     return one_of("strategy.objective", strategy.get("objective", usual), choices)

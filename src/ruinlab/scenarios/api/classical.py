@@ -16,7 +16,7 @@ from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Estimate
 from ruinlab.scenarios.answers import no_level_message
 from ruinlab.scenarios.api.asking import ask, law_of
 from ruinlab.scenarios.methods import Lattice, Simulation
-from ruinlab.scenarios.questions.classical import ClassicalQuestion, process_of
+from ruinlab.scenarios.questions.classical import ClassicalQuestion, process_of, usual_objective
 from ruinlab.scenarios.questions.question import Goal, numbers
 
 if TYPE_CHECKING:
@@ -79,10 +79,11 @@ class Classical:
         With ``ruin_limit``, only levels that keep ruin by ``horizon`` within it compete.
         The ``objective`` is by default the dividends, or the net value if ruin restarts.
         """
-        usual = "net_value" if self._process.restart else "dividends"
         goal = Goal(
             Barrier if dividend_rate is None else lambda level: Threshold(level, dividend_rate),
-            one_of("objective", objective or usual, ("dividends", "net_value")),
+            one_of(
+                "objective", objective or usual_objective(self._process), ("dividends", "net_value")
+            ),
             None if ruin_limit is None else probability("ruin_limit", ruin_limit),
         )
         point = (

@@ -20,6 +20,9 @@ from ruinlab.scenarios.questions.question import Best, Goal, Question, Strategy
 from ruinlab.scenarios.questions.search import search_levels
 from ruinlab.scenarios.result import Fact
 
+#: The tolerance of the solves that only steer a search.
+ROUGH_TOLERANCE = 1e-3
+
 
 def process_of(
     claims: Distribution,
@@ -42,6 +45,11 @@ def process_of(
         premium = (1 + loading) * positive("claim_rate", claim_rate) * claims.mean
     restart = one_of("on_ruin", on_ruin, ("stop", "restart")) == "restart"
     return Process(claims, claim_rate, premium, discount, interest, restart)
+
+
+def usual_objective(process: Process) -> str:
+    """If ruin ends nothing, dividends alone are always largest at level 0."""
+    return "net_value" if process.restart else "dividends"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +144,8 @@ class ClassicalQuestion(Question):
             best = dataclasses.replace(self, method=None).best(goal, near)
             return best and dataclasses.replace(best, known={})
         sample = goal.at(0.0)
-        if self.method or goal.objective != "dividends" or type(sample) not in (Barrier, Threshold):
+        is_usual = goal.objective == usual_objective(self.process)
+        if self.method or not is_usual or not isinstance(sample, Barrier | Threshold):
             return self._search(goal)
 
         from ruinlab.models.classical.optimal import NoAdmissibleLevel, best_level
@@ -156,9 +165,11 @@ class ClassicalQuestion(Question):
         return Best(float(optimum.level), float(optimum.level_error), optimum.estimates, optimum)
 
     def _search(self, goal: Goal) -> Best | None:
-        def measure(name: str, level: float | None) -> Estimate:
+        coarse = dataclasses.replace(self, tolerance=max(self.tolerance, ROUGH_TOLERANCE))
+
+        def measure(name: str, level: float | None, rough: bool) -> Estimate:
             strategy = None if level is None else goal.at(level)
-            return self._solve(strategy, [name])[name][0, 0]
+            return (coarse if rough else self)._solve(strategy, [name])[name][0, 0]
 
         return search_levels(
             measure,

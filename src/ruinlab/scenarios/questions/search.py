@@ -21,36 +21,43 @@ PEAKS = 3
 #: Levels are resolved to this share of their size.
 RESOLUTION = 1e-5
 
-#: A quantity's value at a level, or with no dividends for None.
-Measure = Callable[[str, float | None], Estimate]
+#: A quantity's value at a level, or with no dividends for None; rough if the flag is set.
+Measure = Callable[[str, float | None, bool], Estimate]
 
 
 def search_levels(
     measure: Measure, goal: Goal, unit: float, surplus: float, step: float | None
 ) -> Best | None:
-    """``unit`` is a typical claim. With a ``step``, only its multiples are levels."""
-    search = _Search(functools.cache(measure), goal.objective, unit, step)
-    floor = 0.0 if goal.ruin_limit is None else search.floor(goal.ruin_limit)
+    """``unit`` is a typical claim. With a ``step``, only its multiples above 0 are levels."""
+    search = _Search(measure, goal.objective, unit, step)
+    floor = search.lowest if goal.ruin_limit is None else search.floor(goal.ruin_limit)
     if floor is None:
         return None
     levels = search.scan(floor, surplus)
+    height = {level: search.value(level, rough=True) for level in levels}
     around = zip([levels[0], *levels], levels, [*levels[1:], levels[-1]], strict=False)
-    peaks = [each for each in around if search.value(each[1]) >= max(map(search.value, each))]
-    peaks.sort(key=lambda each: -search.value(each[1]))
-    found = [search.narrow(*peak) for peak in peaks[:PEAKS]]
-    best = search.lowest_of_the_best([floor, *found])
+    peaks = [each for each in around if height[each[1]] >= max(map(height.__getitem__, each))]
+    peaks.sort(key=lambda each: -height[each[1]])
+    best = search.lowest_of_the_best([floor, *(search.narrow(*peak) for peak in peaks[:PEAKS])])
     return Best(best, search.doubt(best, floor, levels[-1]))
 
 
 class _Search:
     def __init__(self, measure: Measure, objective: str, unit: float, step: float | None) -> None:
-        self._measure, self._objective, self._unit, self._step = measure, objective, unit, step
+        remembered = functools.cache(measure)
+        # A lattice has only one accuracy, so its rough and fine values are shared.
+        self._measure: Measure = lambda name, level, rough: remembered(
+            name, level, rough and not step
+        )
+        self._objective, self._unit, self._step = objective, unit, step
+        self.lowest = self._snap(step or 0.0)
 
-    def value(self, level: float) -> float:
-        return float(self._measure(self._objective, level))
+    def value(self, level: float, rough: bool = False) -> float:
+        return float(self._measure(self._objective, level, rough))
 
-    def _error(self, level: float) -> float:
-        return float(self._measure(self._objective, level).error)
+    def _beats(self, level: float, other: float, rough: bool = False) -> bool:
+        one, another = (self._measure(self._objective, each, rough) for each in (level, other))
+        return bool(one.value - another.value > one.error + another.error)
 
     def _snap(self, level: float) -> float:
         return float(f"{round(level / self._step) * self._step:.15g}") if self._step else level
@@ -66,16 +73,17 @@ class _Search:
         """The lowest level at which ruin stays within ``limit``, if there is one."""
 
         def admissible(level: float | None) -> bool:
-            return float(self._measure("ruin_probability", level)) <= limit
+            ruin = self._measure("ruin_probability", level, True)
+            if abs(ruin.value - limit) <= 2 * ruin.error:
+                ruin = self._measure("ruin_probability", level, False)
+            return float(ruin) <= limit
 
         if not admissible(None):
             return None
-        ladder = self._ladder(0.0)
-        for low, high in itertools.pairwise([0.0, *ladder]):
+        for low, high in itertools.pairwise([self.lowest, *self._ladder(self.lowest)]):
             if admissible(high):
-                while low < (middle := self._snap((low + high) / 2)) < high:
-                    if not self._step and high - low < self._resolution(high):
-                        break
+                while high - low > 1.5 * self._resolution(high):
+                    middle = self._snap((low + high) / 2)
                     low, high = (low, middle) if admissible(middle) else (middle, high)
                 return high
         return None
@@ -85,23 +93,25 @@ class _Search:
         levels: list[float] = []
         for level in self._ladder(floor):
             levels.append(level)
-            best = self.lowest_of_the_best(levels)
-            falling = len(levels) > 1 and not self._beats(level, levels[-2])
+            best = self.lowest_of_the_best(levels, rough=True)
+            falling = len(levels) > 1 and not self._beats(level, levels[-2], rough=True)
             if falling and level > 2 * max(best, surplus) + 20 * self._unit:
                 return levels
         raise InputError(
             f"{self._objective} still rises at level {levels[-1]:.3g}, so no level is best"
         )
 
-    def _beats(self, level: float, other: float) -> bool:
-        return self.value(level) - self.value(other) > self._error(level) + self._error(other)
-
-    def lowest_of_the_best(self, levels: list[float]) -> float:
-        top = max(levels, key=self.value)
-        return min(level for level in levels if not self._beats(top, level))
+    def lowest_of_the_best(self, levels: list[float], rough: bool = False) -> float:
+        top = max(levels, key=lambda level: self.value(level, rough))
+        return min(level for level in levels if not self._beats(top, level, rough))
 
     def narrow(self, low: float, best: float, high: float) -> float:
+        """Until the peak is resolved, or so flat that its ends cannot be told from its top."""
+        if best == low and self._beats(low, self._snap(low + (high - low) / 100)):
+            return low
         while high - low > 2.5 * self._resolution(best):
+            if not any(self._beats(best, end) or self._beats(end, best) for end in (low, high)):
+                break
             far = low if best - low > high - best else high
             trial = self._snap(best + (3 - math.sqrt(5)) / 2 * (far - best))
             if self.value(trial) > self.value(best):
@@ -113,9 +123,9 @@ class _Search:
 
     def doubt(self, best: float, floor: float, ceiling: float) -> float:
         """How far from ``best`` a level must be, on both sides, to be clearly worse."""
-        distance = self._resolution(best)
+        distance = (1 if self._step else 2) * self._resolution(best)
         while True:
             sides = [self._snap(best - distance), self._snap(best + distance)]
             if all(self._beats(best, side) for side in sides if floor <= side <= ceiling):
                 return distance
-            distance *= 4
+            distance *= 5

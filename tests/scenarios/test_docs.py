@@ -1,0 +1,68 @@
+"""The manual's examples run, and print the numbers that the manual shows."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+from scenarios.support import EXAMPLE_CLAIMS, ROOT
+
+import ruinlab
+from ruinlab.claims.specs import FAMILIES
+from ruinlab.cli import main
+from ruinlab.scenarios.plan import plan_of
+from ruinlab.scenarios.runner import Runner
+from ruinlab.scenarios.schema import COMMON_KEYS, MODELS
+from ruinlab.scenarios.sources import READING_KEYS
+
+LISTING = re.compile(r"^(?:`(\S+)`\n\n)?```(yaml|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def numbers(text):
+    """All but the error estimates, whose digits depend on the machine."""
+    words = re.findall(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?", text)
+    return [float(word.rstrip(".")) for word in words if not re.fullmatch(r"\d\.\de.\d+", word)]
+
+
+@pytest.mark.parametrize("name", ["tutorial.md", "scenarios.md", "claims-files.md"])
+def test_commands(name, tmp_path, monkeypatch, capsys):
+    shutil.copytree(EXAMPLE_CLAIMS.parent, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    listings = LISTING.findall(page(name))
+    assert listings
+    for path, kind, text in listings:
+        if kind == "yaml":
+            (tmp_path / path).write_text(text, encoding="utf-8")
+            continue
+        command, _, shown = text.removeprefix("$ ruinlab ").partition("\n")
+        assert main(shlex.split(command)) == 0
+        printed = capsys.readouterr().out
+        if shown:
+            ending = printed.splitlines()[-len(shown.splitlines()) :]
+            assert numbers("\n".join(ending)) == pytest.approx(numbers(shown), rel=2e-3)
+
+
+def test_python_examples():
+    outcome = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False, encoding="utf-8")
+    assert outcome.attempted and not outcome.failed
+
+
+def test_every_key_and_name_is_documented():
+    model_keys = [key for model in MODELS.values() for key in (*model.required, *model.optional)]
+    for name, words in {
+        "scenarios.md": [*MODELS, *COMMON_KEYS, *model_keys, *FAMILIES],
+        "claims-files.md": READING_KEYS,
+        "api.md": ruinlab.__all__,
+    }.items():
+        assert [word for word in words if not re.search(rf"\b{word}\b", page(name))] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/scenarios/*.yaml")), ids=lambda p: p.stem)
+def test_shipped_scenarios_meet_their_tolerance_and_have_figures(path):
+    answered = Runner(plan_of(path)).run(figures=True)
+    assert answered.figures and not answered.warnings
