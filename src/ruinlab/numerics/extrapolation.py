@@ -34,15 +34,27 @@ class Refinement:
         self._values.append(values)
         self._noise.append(noise)
 
+    def settled(self, tolerance: float) -> Array:
+        """Which entries need no finer grid: they meet ``tolerance``, or only rounding is left."""
+        value, error = self.limit()
+        size = np.maximum(1, np.abs(value))
+        if len(self._spacings) < FEWEST_GRIDS + 2:
+            return error <= tolerance * size
+        stalled = (error > self._limit(len(self._spacings) - 2)[1] / 2) & (error < 1e-8 * size)
+        return (error <= tolerance * size) | stalled
+
     def limit(self) -> tuple[Array, Array]:
         """The best estimates so far, and their errors."""
-        count, values, errors = len(self._spacings), [], []
+        return self._limit(len(self._spacings))
+
+    def _limit(self, count: int) -> tuple[Array, Array]:
+        values, errors = [], []
         for depth in self._depths:
             (oldest, _), (older, _), (newest, noise) = (
                 self._extrapolated(end, depth) for end in range(count - 2, count + 1)
             )
             # Even at first order, the last change is 1/(ratio − 1) of the error that is left.
-            ratio = self._spacings[-2] / self._spacings[-1]
+            ratio = self._spacings[count - 2] / self._spacings[count - 1]
             change = np.maximum(np.abs(newest - older), np.abs(older - oldest) / ratio)
             values.append(newest)
             errors.append((1 + 1 / (ratio - 1)) * change + noise)

@@ -36,7 +36,11 @@ class Reader:
         self._gauge[np.arange(places.size)[:, None], inner - self.indices[:, :1]] -= weights
 
     def __call__(self, values: Array, errors: Array | float = 0.0) -> tuple[Array, Array]:
-        """The values at the places and their errors, from ``values[..., place, point]``."""
-        carried = (np.abs(self._weights) * (errors + 1e-15 * np.abs(values))).sum(axis=-1)
+        """The values at the places and their errors, from ``values[..., place, point]``.
+
+        ``errors`` vary smoothly along the sequence, so the weights do not magnify them.
+        """
+        rounding = 1e-15 * np.abs(self._weights * values).sum(axis=-1)
+        carried = np.broadcast_to(errors, values.shape).max(axis=-1) + rounding
         gauged = np.abs((self._gauge * values).sum(axis=-1))
         return (self._weights * values).sum(axis=-1), gauged + carried

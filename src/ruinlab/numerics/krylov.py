@@ -16,23 +16,33 @@ TOLERANCE = 1e-10
 MAX_VECTORS = 120
 #: The basis stays within this many floats (480 MB).
 MAX_BASIS = 60_000_000
-#: What may be left of an oscillation that a real shift cannot see.
-UNSEEN = 1e-8
+#: Arnoldi is used only where ``unseen`` is below this.
+MAX_UNSEEN = 1e-8
 
 
-def safe_steps(chain: Chain) -> float:
-    """The fewest steps from which Arnoldi can be trusted.
+def unseen(chain: Chain, steps: Array) -> Array:
+    """What Arnoldi may miss after each number of ``steps``, as a share of the largest value.
 
-    A real shift is blind to fast oscillations, and its own error estimate is too. They come from
-    the paths without a claim, and from claims on or near a lattice. A step damps frequency θ by
-    |law^(θ)|, so all that lies past the first local minimum must have died away.
+    A real shift is blind to fast oscillations, and so is its own error estimate. They come from
+    the paths without a claim, which fade as law[0]ⁿ, and from claims on or near a lattice. A step
+    damps frequency θ by |law^(θ)|, so those show as peaks past its first local minimum. Values
+    are continuous, so a peak starts with an amplitude of about 1/(θ·mean claim)².
     """
-    slowest = 0.0
+    left = np.zeros(steps.size)
     for law in chain.laws:
-        gain = np.abs(np.fft.rfft(law, fft_size(8 * law.size)))
-        rising = np.flatnonzero(np.diff(gain) > 0)
-        slowest = max(slowest, gain[rising[0] :].max() if rising.size else gain[-1])
-    return math.log(UNSEEN) / math.log(slowest) if slowest < 1 else math.inf
+        size = fft_size(4 * law.size)
+        gain = np.minimum(np.abs(np.fft.rfft(law, size)), 1.0)
+        rising = np.diff(gain) > 0
+        peaks = 1 + np.flatnonzero(rising & np.append(~rising[1:], True))
+        left = np.maximum(left, law[0] ** steps)
+        if peaks.size:
+            mean = max(np.arange(law.size) @ law / max(law[1:].sum(), 1e-300), 1.0)
+            log_amplitude = -2 * np.log(np.maximum(2 * math.pi * peaks / size * mean, 1.0))
+            # Only a peak that is higher than every slower one can be the largest.
+            highest = gain[peaks] >= np.maximum.accumulate(gain[peaks])
+            damping = np.outer(steps, np.log(gain[peaks][highest]))
+            left = np.maximum(left, np.exp((log_amplitude[highest] + damping).max(axis=1)))
+    return left
 
 
 def shift_for(steps: Sequence[int] | Array) -> float:
@@ -43,14 +53,15 @@ def shift_for(steps: Sequence[int] | Array) -> float:
 
 def arnoldi_sums(
     resolvent: Resolvent, z: float, reward: Array, discount: float, steps: Array, states: Array
-) -> tuple[Array, float] | None:
-    """Σ_{n<K} (discount·P)ⁿ·reward at ``states``, for each K in ``steps``, and its error.
+) -> tuple[Array, float, float] | None:
+    """Σ_{n<K} (discount·P)ⁿ·reward at ``states``, for each K in ``steps``.
 
-    Returns None if the iteration does not settle.
+    With it come its error and the largest value over all states. Returns None if the iteration
+    does not settle.
     """
     norm = float(np.linalg.norm(reward))
     if norm == 0:
-        return np.zeros((states.size, steps.size)), 0.0
+        return np.zeros((states.size, steps.size)), 0.0, 0.0
     most = min(MAX_VECTORS, MAX_BASIS // reward.size, reward.size)
     basis, hessenberg = np.empty((most + 1, reward.size)), np.zeros((most + 1, most))
     basis[0] = reward / norm
@@ -81,7 +92,7 @@ def arnoldi_sums(
                 largest = np.abs(current.T @ basis[:size]).max()
                 moved = 0.0 if exhausted else np.abs(change.T @ basis[:size]).max()
             if moved <= TOLERANCE * largest < math.inf:
-                return basis[:size, states].T @ projected(size, steps), 10 * TOLERANCE * largest
+                return basis[:size, states].T @ projected(size, steps), 2 * moved, largest
         if exhausted:
             break
         basis[size] = vector / length

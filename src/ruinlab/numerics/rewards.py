@@ -45,15 +45,16 @@ def collect(
     counts, position = np.unique(steps, return_inverse=True)
     values = np.zeros((len(rewards), states.size, counts.size))
     error = np.zeros((len(rewards), 1, counts.size))
-    exact = counts < max(krylov.safe_steps(chain), 100)
+    unseen = krylov.unseen(chain, counts)
+    exact = (unseen > krylov.MAX_UNSEEN) | (counts < 100)
     if exact.any() and _work(chain, int(counts[exact].max()), len(rewards)) > max_work:
         raise TooMuchWork
     pending = _bands(counts, np.flatnonzero(~exact))
     while pending:
         band = pending.pop()
-        found = _by_arnoldi(chain, rewards, discounts, counts[band], states)
+        found = _by_arnoldi(chain, rewards, discounts, counts[band], states, unseen[band])
         if found is not None:
-            values[:, :, band], error[:, 0, band] = found.values, found.error[:, None]
+            values[:, :, band], error[:, 0, band] = found.values, found.error
         elif counts[band[-1]] > 1.5 * counts[band[0]]:
             # A shift fitted to fewer horizons may still succeed.
             early = counts[band] ** 2.0 < float(counts[band[0]]) * counts[band[-1]]
@@ -101,7 +102,7 @@ def _bands(counts: Array, columns: Array) -> list[Array]:
 
 
 def _by_arnoldi(
-    chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array
+    chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array, unseen: Array
 ) -> Collected | None:
     z = krylov.shift_for(steps)
     resolvent, sums = chain.resolvent(z), []
@@ -110,7 +111,8 @@ def _by_arnoldi(
         if found is None:
             return None
         sums.append(found)
-    return Collected(np.array([values for values, _ in sums]), np.array([e for _, e in sums]))
+    values, errors, largest = (np.array(part) for part in zip(*sums, strict=True))
+    return Collected(values, errors[:, None] + np.outer(largest, unseen + 1e-12))
 
 
 def _work(chain: Chain, steps: int, rewards: int) -> float:

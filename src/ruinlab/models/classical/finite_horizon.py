@@ -53,7 +53,7 @@ def solve_finite(
         found, noise = np.zeros((2, *shape))
         try:
             found[block], noise[block] = FiniteGrid(layout).values(
-                [name for name, open_ in zip(quantities, names, strict=True) if open_],
+                [quantities[index] for index in np.flatnonzero(names)],
                 surplus[rows],
                 horizons[columns],
                 MAX_WORK if refinement.ready else 10 * MAX_WORK,
@@ -71,9 +71,7 @@ def solve_finite(
         if refinement.ready:
             value, error = refinement.limit()
             values[unmet], errors[unmet] = value[unmet], error[unmet]
-            # Once rounding makes most of the error, a finer grid cannot help.
-            hopeless = (error < 1e-8 * np.abs(value).max(axis=1)[:, None]) & (error < 20 * noise)
-            unmet &= (error > tolerance * np.maximum(1, np.abs(value))) & ~hopeless
+            unmet &= ~refinement.settled(tolerance)
         layout = replace(layout, spacing=_fitted(layout.spacing / scheme.growth, layout.strategy))
     # What the cut-off paths could have been worth.
     at_stake = [1.0 if name == "ruin_probability" else process.premium for name in quantities]

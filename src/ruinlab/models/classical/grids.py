@@ -1,4 +1,4 @@
-"""What the two continuous-time grid solvers share: how grids are refined, and read between nodes."""
+"""What the two grid solvers share: how grids are refined, and read between their nodes."""
 
 from __future__ import annotations
 

@@ -132,11 +132,8 @@ def _on_grids(
                 process, reader, surplus[rows], on_nodes[:, near], rounding[:, near], jump
             )
         refinement.add(spacing, found, noise)
-        if refinement.ready:
-            value, error = refinement.limit()
-            floor = 20 * rounding.max(axis=1)[:, None]
-            if np.all((error <= tolerance * np.maximum(1, np.abs(value))) | (error < floor)):
-                return value, error
+        if refinement.ready and refinement.settled(tolerance).all():
+            return refinement.limit()
         cells = math.ceil(cells * scheme.growth)
 
 

@@ -89,7 +89,7 @@ class Lattice:
         places = self._places(strategy, surplus)
         _require_size(places.max())
         chain, rewards = self._chain(strategy, math.ceil(places.max() + steps.max(initial=0)) + 2)
-        results = {}
+        results: dict[str, Estimate] = {}
         # Ruin is the first ruin, whatever follows it.
         apart = self.process.restart and "ruin_probability" in quantities
         for names in [[name] for name in quantities] if apart else [list(quantities)]:
