@@ -2,11 +2,12 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 READY := .venv/.installed
+SNAKEMAKE := $(BIN)/snakemake
 
 .PHONY: report test lint bench lock
 
 report: $(READY)
-	$(BIN)/snakemake --cores $(CORES)
+	$(SNAKEMAKE) --cores $(CORES)
 	@echo
 	@echo "Report: $$PWD/report/index.html"
 	@cat results/summary.txt

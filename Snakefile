@@ -5,13 +5,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/parameters.smk"
 include: "workflow/rules/compute.smk"
 include: "workflow/rules/aggregate.smk"
-
-
-if (STUDY.root / "workflow/rules/scenarios.smk").exists():
-
-    include: "workflow/rules/scenarios.smk"
-
-
+include: "workflow/rules/scenarios.smk"
 include: "workflow/rules/figures.smk"
 
 

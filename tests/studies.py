@@ -2,6 +2,7 @@
 
 import csv
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -60,3 +61,9 @@ def example_study(path):
     for empty in ("config/scenarios", "workflow/rules/user"):
         (path / empty).mkdir(parents=True)
     return study
+
+
+def shipped_study(path):
+    """A study with all that ships: the papers and rules are found, the scenarios copied."""
+    shutil.copytree(ROOT / "config/scenarios", path / "config/scenarios")
+    return Folder(path)

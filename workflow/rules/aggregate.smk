@@ -15,7 +15,7 @@ rule aggregate:
         mem_mb=500,
         runtime=5,
     params:
-        code=lambda wildcards: code_hash("aggregate", paper_module(wildcards.paper)),
+        code=lambda wildcards: code_hash("aggregate", PAPERS[wildcards.paper].module),
         selections=selections,
     shell:
         "python {input.script:q} {wildcards.paper:q} {params.selections:q} {output:q} "

@@ -10,7 +10,7 @@ from ruinlab.errors import InputError
 from ruinlab.files import to_json
 from ruinlab.papers.config import NAME
 from ruinlab.pipeline.additions import Addition
-from ruinlab.pipeline.fingerprint import fingerprint, source_of
+from ruinlab.pipeline.fingerprint import fingerprint
 from ruinlab.pipeline.study import Study
 
 # `python` in a job is the interpreter that runs Snakemake, whether or not it was activated.
@@ -18,7 +18,6 @@ os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.ge
 
 STUDY = Study(Path(workflow.basedir))
 ENVIRONMENT = str(STUDY.root / "workflow/envs/ruinlab.yaml")
-SCENARIOS = []
 ADDITIONS = []
 
 try:
@@ -51,19 +50,6 @@ def add_to_report(path, title, caption=""):
         raise WorkflowError(str(error)) from None
 
 
-def paper_module(paper, function=None):
-    """The name of a paper's module, or of the module in it that holds `function`."""
-    dotted = f"ruinlab.papers.{paper}"
-    if function:
-        dotted = f"{dotted}.{function}".rpartition(".")[0]
-    if source_of(dotted) is None:
-        raise WorkflowError(
-            f"{STUDY.paper_file(paper)}: there is no module {dotted}; "
-            "add it under src/ruinlab/papers, or in a study under workflow/papers"
-        )
-    return dotted
-
-
 def run_definition(wildcards):
     """One run's block of its paper's file, so that an edit elsewhere in the file reruns nothing."""
     run = PAPERS[wildcards.paper].runs[wildcards.run]
@@ -71,8 +57,7 @@ def run_definition(wildcards):
 
 
 def run_code(wildcards):
-    function = PAPERS[wildcards.paper].runs[wildcards.run]["function"]
-    return code_hash("compute", paper_module(wildcards.paper, function))
+    return code_hash("compute", PAPERS[wildcards.paper].module_of(wildcards.run))
 
 
 def run_files(wildcards):

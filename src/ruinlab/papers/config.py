@@ -28,8 +28,9 @@ class Settings:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A table or figure. ``select`` is for the paper's module; ``labels`` are for the report."""
+    """A table or figure. ``select`` is for the paper's module; the rest is for the report."""
 
+    heading: str | None
     caption: str
     select: Mapping[str, Any]
     labels: Mapping[str, str]
@@ -56,6 +57,14 @@ class Paper:
     tables: dict[str, Exhibit]
     figures: dict[str, Exhibit]
     errata: dict[str, Erratum]
+
+    @property
+    def module(self) -> str:
+        return f"ruinlab.papers.{self.name}"
+
+    def module_of(self, run: str) -> str:
+        """The module that holds a run's function."""
+        return f"{self.module}.{self.runs[run]['function']}".rpartition(".")[0]
 
 
 def load_settings(files: Sequence[Path], overrides: Mapping, known: Sequence[str]) -> Settings:
@@ -125,10 +134,11 @@ def _run(key: str, raw: object) -> Mapping[str, Any]:
 
 
 def _exhibit(key: str, raw: object, labels: Mapping[str, str]) -> Exhibit:
-    entry = keyed(key, raw, ["caption"], ["select", "labels"])
+    entry = keyed(key, raw, ["caption"], ["heading", "select", "labels"])
     _check_plain(f"{key}.select", entry.get("select", {}))
     own = _labels(f"{key}.labels", entry.get("labels", {}))
     return Exhibit(
+        _text(f"{key}.heading", entry["heading"]) if "heading" in entry else None,
         _text(f"{key}.caption", entry["caption"]),
         _mapping(f"{key}.select", entry.get("select", {})),
         own | {pattern: label for pattern, label in labels.items() if pattern not in own},

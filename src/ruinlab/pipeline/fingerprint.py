@@ -15,7 +15,8 @@ from ruinlab.shipped import PACKAGE
 
 # Parsing only the import statements, at any indentation, is ten times quicker than parsing files.
 IMPORT = re.compile(
-    r"^[ \t]*(from +(?:ruinlab|\.)[\w.]* +import *(?:\([^)]*\)|[\w ,*]+)|import +ruinlab[\w., ]*)",
+    r"^[ \t]*(from +(?:ruinlab|\.)[\w.]* +import *(?:\((?:#.*+|[^)#])*\)|[\w ,*]+)"
+    r"|import +ruinlab[\w., ]*)",
     re.MULTILINE,
 )
 

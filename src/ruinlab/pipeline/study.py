@@ -9,6 +9,7 @@ from typing import Any
 
 from ruinlab.errors import InputError
 from ruinlab.papers.config import Paper, Settings, load_paper, load_settings
+from ruinlab.pipeline.fingerprint import source_of
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ class Study:
         """The papers that run, in the order of the report."""
         papers = [load_paper(self.paper_file(name)) for name in settings.papers]
         for paper in papers:
+            for module in (paper.module, *map(paper.module_of, paper.runs)):
+                if source_of(module) is None:
+                    raise InputError(
+                        f"{self.paper_file(paper.name)}: there is no module {module}; "
+                        "add it under src/ruinlab/papers, or in a study under workflow/papers"
+                    )
             if not self.published_file(paper.name).is_file():
                 raise InputError(
                     f"the paper '{paper.name}' has no printed values; "

@@ -17,7 +17,7 @@ from ruinlab.reporting.markup import inline, prose
 
 @dataclass(frozen=True)
 class Finding:
-    """An erratum with this run's evidence. ``cells`` name it as their cause, worst first."""
+    """An erratum with this run's evidence. ``cells`` name it as their cause, largest first."""
 
     name: str
     erratum: Erratum
@@ -31,6 +31,11 @@ class Finding:
     @property
     def failed(self) -> bool:
         return bool(self.unexplained) or not all(self.checks.values())
+
+    @property
+    def explained(self) -> list[Compared]:
+        """Its cells, but for those of which it only says why they cannot be reproduced."""
+        return [each for each in self.cells if each.verdict.status == "erratum"]
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -69,7 +74,7 @@ def findings_of(
         except ValueError as error:
             raise InputError(f"errata.{name}: {error}") from None
         cells = [each for each in differing if each.verdict.cause == name]
-        cells.sort(key=relative_size, reverse=True)
+        cells.sort(key=lambda each: abs(each.difference), reverse=True)
         unexplained = [c for c in lost if any(e.erratum == name for e in c.cell.explanations)]
         findings.append(Finding(name, erratum, title, text, shown.checks, cells, unexplained))
     return sorted(findings, key=lambda finding: finding.rank)
@@ -79,12 +84,7 @@ def verdict_on(comparison: Sequence[Compared], findings: Sequence[Finding]) -> P
     """Only an erratum whose checks held counts against the paper."""
     held = [finding for finding in findings if not finding.failed]
     severities = {finding.erratum.severity for finding in held if finding.cells or finding.checks}
-    wrong = sum(
-        each.verdict.status == "erratum"
-        for finding in findings
-        if finding.erratum.severity in ("headline", "value")
-        for each in finding.cells
-    )
+    wrong = sum(len(each.explained) for each in findings if each.erratum.severity == "value")
     counts = status_counts(comparison)
     faults = ["a main result is wrong"] if "headline" in severities else []
     if wrong and not faults:

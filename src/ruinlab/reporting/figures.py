@@ -18,7 +18,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from ruinlab.files import write_atomically
 from ruinlab.plots import Figure, Panel, Series
-from ruinlab.reporting.digits import typeset
+from ruinlab.reporting.marks import add_marks
+from ruinlab.reporting.numbers import typeset
 from ruinlab.reporting.panels import PANEL_WIDTH, grid_shape
 
 #: Okabe and Ito's palette for colour-blind readers without its yellow, then three of Paul Tol's.
@@ -118,8 +119,8 @@ def _panel(axes: Axes, panel: Panel) -> None:
         if logarithmic:
             axes.set(**{f"{axis.axis_name}scale": "log"})
         _ticks(axis, logarithmic)
-    for mark in panel.marks:
-        _mark(axes, mark.x, mark.y, mark.text)
+    if panel.marks:
+        add_marks(axes, panel.marks, INK)
     # Given a place, a title does not search for one, which is slow.
     axes.set_title(textwrap.fill(panel.title, ACROSS - 4), loc="left", y=1.0)
     axes.set_xlabel(textwrap.fill(panel.x_label, ACROSS))
@@ -148,27 +149,10 @@ def _series(axes: Axes, series: Series, index: int) -> Any:
     return axes.plot(x, y, color=colour, **LINES["points" if x.size == 1 else series.style])[0]
 
 
-def _mark(axes: Axes, x: float, y: float, text: str) -> None:
-    """The label leans towards the middle of the axes, so that it stays inside them."""
-    axes.plot([x], [y], "o", color=INK, markerfacecolor="white", markersize=5)
-    axes.autoscale_view()
-    across, up = (axes.transScale + axes.transLimits).transform((x, y))
-    axes.annotate(
-        text,
-        (x, y),
-        xytext=(-5 if across > 0.55 else 5, -7 if up > 0.85 else 6),
-        textcoords="offset points",
-        horizontalalignment="right" if across > 0.55 else "left",
-        verticalalignment="top" if up > 0.85 else "bottom",
-        fontsize=8.5,
-        bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1},
-    )
-
-
 def _ticks(axis: Axis, logarithmic: bool) -> None:
     """Tick labels in plain Unicode: matplotlib's own, on a log scale, are TeX."""
     if not logarithmic:
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=4))
         axis.get_major_formatter().set_powerlimits((-4, 6))  # type: ignore[attr-defined]
         return
     low, high = axis.get_view_interval()

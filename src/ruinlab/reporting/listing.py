@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ruinlab.reporting.digits import decimal_padding, typeset
+from ruinlab.reporting.numbers import decimal_padding, typeset
 
 #: The page lists this many rows of one table, and leaves the rest to its CSV file.
 MAX_ROWS = 300

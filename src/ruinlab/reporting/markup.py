@@ -12,8 +12,8 @@ from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
 from ruinlab.errors import InputError, suggestion
-from ruinlab.reporting.digits import typeset
 from ruinlab.reporting.labels import Label
+from ruinlab.reporting.numbers import typeset
 
 SPAN = re.compile(r"(\$\$.+?\$\$|\$.+?\$|`.+?`)", re.DOTALL)
 FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")

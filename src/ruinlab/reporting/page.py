@@ -12,7 +12,7 @@ import yaml
 
 from ruinlab import __version__
 from ruinlab.files import to_json
-from ruinlab.reporting import digits, markup
+from ruinlab.reporting import digits, markup, numbers
 from ruinlab.reporting.errata import counted, relative_size
 from ruinlab.reporting.scenario_section import ScenarioSection, scenario_section
 from ruinlab.reporting.status import STATUSES
@@ -65,16 +65,16 @@ def _render(template: str, **context: Any) -> str:
     environment.filters |= {
         "counted": counted,
         "data_url": _data_url,
-        "error_text": digits.error_text,
+        "error_text": numbers.error_text,
         "formula": markup.formula,
         "inline": markup.inline,
         "label": markup.label,
         "like_printed": digits.like_printed,
-        "number": lambda value, style="": digits.typeset(format(value, style)),
+        "number": lambda value, style="": numbers.typeset(format(value, style)),
         "recomputed": digits.recomputed_text,
         "relative_size": relative_size,
-        "typeset": digits.typeset,
-        "with_error": digits.with_error,
+        "typeset": numbers.typeset,
+        "with_error": numbers.with_error,
         "yaml": _yaml,
     }
     return environment.get_template(template).render(version=__version__, **context)

@@ -13,9 +13,10 @@ from ruinlab.files import read_json
 from ruinlab.papers.cells import Evidence
 from ruinlab.papers.config import Paper
 from ruinlab.reporting.comparison import Compared, status_counts
-from ruinlab.reporting.digits import decimal_padding, recomputed_text, split_at_difference
+from ruinlab.reporting.digits import recomputed_text, split_at_difference
 from ruinlab.reporting.errata import Finding, PaperVerdict, findings_of, verdict_on
 from ruinlab.reporting.markup import inline, prose
+from ruinlab.reporting.numbers import decimal_padding
 from ruinlab.reporting.panels import inline_panels
 from ruinlab.reporting.tables import Table, tables_of
 
@@ -40,6 +41,7 @@ class ShownCell:
 class ShownTable:
     table: Table
     anchor: str
+    heading: str
     caption: Markup
     counts: dict[str, int]
     cells: dict[tuple[str, str], ShownCell]
@@ -49,13 +51,11 @@ class ShownTable:
 class ShownFigure:
     name: str
     anchor: str
+    heading: str
     caption: Markup
     panels: list[Markup]
-
-    @property
-    def ours(self) -> bool:
-        """Whether we added it. The paper's own figures go by their numbers."""
-        return not self.name[0].isdigit()
+    #: Whether we added it. The paper's own figures go by their numbers.
+    ours: bool
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,12 @@ def paper_section(paper: Paper, comparison: Sequence[Compared], folder: Path) ->
 
 
 def _figure(paper: Paper, name: str, folder: Path) -> ShownFigure:
-    anchor = f"{paper.name}-figure-{name}"
+    anchor, exhibit = f"{paper.name}-figure-{name}", paper.figures[name]
     svg = (folder / "figures" / f"{name}.svg").read_text(encoding="utf-8")
-    return ShownFigure(
-        name, anchor, inline(paper.figures[name].caption), inline_panels(svg, anchor)
-    )
+    ours = not name[0].isdigit()
+    heading = exhibit.heading or ("Our addition" if ours else f"Figure {name}")
+    panels = inline_panels(svg, anchor)
+    return ShownFigure(name, anchor, heading, inline(exhibit.caption), panels, ours)
 
 
 def _table(paper: Paper, table: Table) -> ShownTable:
@@ -117,7 +118,9 @@ def _table(paper: Paper, table: Table) -> ShownTable:
                 _digits(ours, printed if differs else ours, paddings[1]),
             )
     counts = status_counts(list(table.cells.values()))
-    return ShownTable(table, anchor, inline(paper.tables[table.name].caption), counts, shown)
+    exhibit = paper.tables[table.name]
+    heading = exhibit.heading or f"Table {table.name}"
+    return ShownTable(table, anchor, heading, inline(exhibit.caption), counts, shown)
 
 
 def _digits(text: str, other: str, padding: Mapping[str, str]) -> Digits:

@@ -9,9 +9,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from ruinlab.reporting.digits import error_text, typeset, with_error
 from ruinlab.reporting.export import latex_table, latex_text, safe_csv
 from ruinlab.reporting.listing import MAX_ROWS, Column, Listing
+from ruinlab.reporting.numbers import error_text, typeset, with_error
 from ruinlab.reporting.panels import inline_panels
 from ruinlab.scenarios.result import Row, ScenarioResult
 

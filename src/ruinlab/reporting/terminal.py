@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 
 from ruinlab.scenarios.result import Fact, Row, ScenarioResult
 
@@ -71,11 +72,16 @@ def _rounded(row: Row) -> Row:
         digits = 10
         if value and math.isfinite(value) and 0 < error < math.inf:
             digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-        shown |= {"value": _to_digits(value, min(max(digits, 2), 10)), "error": f"{error:.1e}"}
+        shown |= {"value": _to_digits(value, min(max(digits, 2), 10)), "error": _up(error)}
     for column, digits in _DIGITS.items():
         if row.get(column) is not None:
             shown[column] = _to_digits(row[column], digits)
     return shown
+
+
+def _up(error: float) -> str:
+    """Two digits, rounded up so that it stays a bound."""
+    return f"{float(Context(2, ROUND_CEILING).create_decimal(repr(error))):.1e}" if error else "0"
 
 
 def _to_digits(value: float, digits: int) -> float:

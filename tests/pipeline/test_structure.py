@@ -1,0 +1,95 @@
+"""Rules that the source and the workflow keep to."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from studies import ROOT, shipped_study
+
+from ruinlab.pipeline.fingerprint import closure, fingerprint, imports_of
+
+SOURCE = ROOT / "src/ruinlab"
+
+#: A module may import from its own part and from earlier layers, but not from a part beside it.
+LAYERS = [
+    {"errors", "files", "plots", "shipped"},
+    {"numerics"},
+    {"claims"},
+    {"models"},
+    {"papers", "scenarios"},
+    {"pipeline"},
+    {"reporting"},
+    {"cli", "__main__"},
+]
+DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
+
+
+def test_imports_go_one_way():
+    crossings = set()
+    for path in set(SOURCE.rglob("*.py")) - {SOURCE / "__init__.py"}:
+        parts = path.relative_to(SOURCE).with_suffix("").parts
+        module = ".".join(["ruinlab", *parts]).removesuffix(".__init__")
+        for imported in set(imports_of(module, path)) - {"ruinlab"}:
+            crossings.add((module, parts[0], imported.split(".")[1]))
+    assert {(own, used) for _, own, used in crossings} >= {("models", "claims")}
+    assert [
+        (module, used)
+        for module, own, used in sorted(crossings)
+        if (own != used and 0 < DEPTH[own] <= DEPTH[used])
+        or (DEPTH[own] == 0 < DEPTH[used])
+        or (own == "models" and used in ("files", "plots", "shipped"))
+    ] == []
+
+
+def test_only_the_comparison_takes_the_published_files(whole_run):
+    jobs = re.findall(
+        r"rule (\w+):\n    input: (.*)", whole_run.snakemake("--dry-run", "--forceall", "--nolock")
+    )
+    assert {rule for rule, inputs in jobs if "config/published" in inputs} == {"compare"}
+
+
+def test_the_workflow_passes_snakemakes_lint(tmp_path):
+    assert "Congratulations" in shipped_study(tmp_path).snakemake("--lint")
+
+
+def test_parsing_the_workflow_imports_nothing_heavy(tmp_path):
+    printed = shipped_study(tmp_path).snakemake(
+        "--list-rules", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    )
+    imported = set(re.findall(r"\| +([\w.]+)$", printed, re.MULTILINE))
+    assert "ruinlab.papers.config" in imported
+    assert imported.isdisjoint({"scipy", "pandas", "matplotlib", "mpmath", "ruinlab.numerics"})
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import ruinlab.numerics.series as series",
+        "from ruinlab.numerics import series",
+        "from ruinlab.numerics import (\n    special,  # (Brackets.)\n    series,\n)",
+        "def lazily():\n    from ruinlab.numerics.series import anything",
+    ],
+)
+def test_the_code_hash_follows_each_form_of_import(tmp_path, statement):
+    script = tmp_path / "script.py"
+    script.write_text(statement + "\n")
+    assert "ruinlab.numerics.series" in closure(script)
+    assert "ruinlab.reporting.page" not in closure(script)
+
+
+def test_the_code_hash_covers_all_that_a_job_really_imports():
+    script = ROOT / "workflow/scripts/report.py"
+    listing = f"import runpy, sys; runpy.run_path({str(script)!r}); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", listing], text=True).split()
+    ours = {name for name in loaded if name.startswith("ruinlab.")}
+    packages = {name.rpartition(".")[0] for name in ours}
+    assert "ruinlab.reporting.status" in ours
+    assert ours - packages <= closure(script).keys()
+
+
+def test_the_code_hash_does_not_depend_on_where_the_code_is(tmp_path):
+    script = ROOT / "workflow/scripts/compute.py"
+    (tmp_path / script.name).write_bytes(script.read_bytes())
+    assert fingerprint(tmp_path / script.name) == fingerprint(script)
