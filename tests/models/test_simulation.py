@@ -10,7 +10,8 @@ import pytest
 from ruinlab.claims.empirical import Constant, Empirical
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax
 from ruinlab.errors import InputError
-from ruinlab.models.classical.process import Process
+from ruinlab.models.classical.process import QUANTITIES, Process
+from ruinlab.models.classical.solve import solve
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.models.simulation import batches, dual
 from ruinlab.models.simulation.classical import simulate
@@ -184,7 +185,7 @@ def test_memory_does_not_grow_with_the_paths():
         (PLAIN, LogBarrier(1, 1), "dividends", INF, "mean life"),
         (Process(Lomax(1, 1), 1, 2), None, "deficit", 5, "the mean"),
         (Process(Lomax(2, 1), 1, 2), None, "deficit", INF, "moment 2"),
-        (Process(Exponential(1.1), 1, 99), LogBarrier(1, 1), "ruin_probability", INF, "events"),
+        (Process(Exponential(1.1), 1, 99), LogBarrier(1, 1), "ruin_probability", INF, "too slowly"),
         (replace(PLAIN, restart=True), Barrier(5), "dividends", 1e9, "shorter horizon"),
         (PLAIN, Threshold(5, 8), "dividends", 5, "dividend_rate must be at most"),
         (PLAIN, Randomized(1, 0.5), "dividends", 5, "strategy must be"),
@@ -266,3 +267,30 @@ def test_a_dual_sample_path_falls_at_the_expense_until_ruin():
     assert rises[spans > 0] / spans[spans > 0] == pytest.approx(-0.8)
     assert np.all(path.surplus[:-1][spans > 0] <= 3)
     assert (path.times[-1], path.surplus[-1]) == (path.ruin_times[0], 0)
+
+
+def random_scenario(seed):
+    rng = np.random.default_rng(seed)
+    claims = [Exponential(0.7), Gamma(1.5, 0.9), Lomax(2.5, 2), Lognormal(0, 0.8)][seed % 4]
+    rate, level = rng.uniform(0.5, 3), rng.uniform(1, 6)
+    premium = rate * claims.mean * rng.uniform(0.8, 1.6)
+    strategies = [None, Barrier(level), Threshold(level, 0.3 * premium), LogBarrier(level, 20)]
+    process = Process(
+        claims,
+        rate,
+        premium,
+        discount=rate * rng.uniform(0.1, 0.3),
+        interest=rate * rng.uniform(0.05, 0.3) * rng.integers(2),
+        restart=bool(rng.integers(2)),
+    )
+    return process, strategies[(seed + seed // 4) % 4], rng.uniform(0, 7, 1), np.array([3.0, INF])
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_random_scenarios_agree_with_the_solvers(seed):
+    process, strategy, surplus, horizons = random_scenario(seed)
+    problem = process, strategy, QUANTITIES, surplus, horizons
+    solved = solve(*problem, 1e-3)
+    for name, found in simulate(*problem, 10_000, np.random.default_rng(seed)).items():
+        allowed = 4 * found.error + solved[name].error + 1e-12
+        assert np.all(np.abs(found.value - solved[name].value) <= allowed), name

@@ -57,7 +57,8 @@ class Budget:
 
     def spend(self, events: int) -> None:
         """Count one step of a batch, in which ``events`` paths moved."""
-        self._left -= events
+        # A step takes its time however few paths are left.
+        self._left -= max(events, PILOT)
         self._steps += 1
         self._check(self._steps, self._left < 0)
 

@@ -74,7 +74,7 @@ class _Study:
         if math.inf in horizons and self.amounts:
             self.finish_amounts = forever.present_values(process, self.flow, self.amounts)
         if math.inf in horizons and "ruin_probability" in names:
-            self.ruin = forever.ultimate_ruin(process, self.flow, allowed_bias(paths), self.budget)
+            self.ruin = forever.ultimate_ruin(process, self.flow, allowed_bias(paths))
 
     def run(self, initial: float, rng: np.random.Generator) -> dict[tuple[str, float], Moments]:
         moments: dict[tuple[str, float], Moments] = defaultdict(Moments)

@@ -56,15 +56,15 @@ class Cohort:
         return np.flatnonzero(~self.ruined | self.goes_on_after_ruin)
 
     def advance(
-        self, index: Array, start: float, ends: Array | float, discount: float, weight: float = 1.0
+        self, index: Array, start: float, stop: float, discount: float, weight: float = 1.0
     ) -> None:
-        """Move the paths ``index`` from the time ``start`` to their ``ends``, or to ruin.
+        """Move the paths ``index`` from the time ``start`` to ``stop``, or to ruin.
 
         A payment at time t counts weight·e^(−discount·t). Waiting times have no memory, so a path
         can be stopped at any time and taken up again.
         """
         surplus, time = self.surplus[index], np.full(index.size, start, dtype=float)
-        end = np.broadcast_to(ends, index.shape).astype(float)
+        end = np.full(index.size, stop, dtype=float)
         while index.size:
             surplus, time, dividends, deficit = self._run(index, surplus, time, end, discount)
             self.surplus[index] = surplus

@@ -6,16 +6,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ruinlab.errors import InputError
 from ruinlab.models.classical.process import Process
 from ruinlab.models.simulation import safety
-from ruinlab.models.simulation.batches import Budget
+from ruinlab.models.simulation.batches import MAX_EVENTS_A_PATH
 from ruinlab.models.simulation.cohort import Cohort
 from ruinlab.models.simulation.flows import BarrierFlow, Flow, LogBarrierFlow, ThresholdFlow
 from ruinlab.models.simulation.ladder import LadderHeights, descend
 
-#: Payments are discounted down to this factor; after that, paths are ended at random instead.
+#: Every path is followed until the discount factor is this small.
 LAST_DISCOUNT_FACTOR = 0.01
+#: Then one path in so many goes on, and again whenever the factor has fallen that many times.
+THINNING = 4
 #: Paths are checked for safety after this many claims, or a tenth of their age if that is more.
 CLAIMS_BETWEEN_CHECKS = 20
 
@@ -32,12 +36,16 @@ class UltimateRuin:
     certain: bool = False
 
 
-def ultimate_ruin(process: Process, flow: Flow, risk: float, budget: Budget) -> UltimateRuin:
+def ultimate_ruin(process: Process, flow: Flow, risk: float) -> UltimateRuin:
     if _ruin_is_certain(process, flow):
         return UltimateRuin(lambda cohort, _: cohort.ruined.fill(True), certain=True)
     if isinstance(flow, LogBarrierFlow):
         safe = safety.under_log_barrier(process, flow, risk)
-        budget.require(process.claim_rate * safe.time)
+        if process.claim_rate * safe.time > MAX_EVENTS_A_PATH:
+            raise InputError(
+                "under this logarithmic barrier the risk of ruin fades too slowly for a simulated "
+                "path ever to be safe; give a finite horizon, or use the default method"
+            )
     elif process.interest:
         safe = safety.with_interest(process, *_upper_regime(flow), risk)
     else:
@@ -81,13 +89,14 @@ def present_values(process: Process, flow: Flow, wanted: frozenset[str]) -> Fini
 
 
 def _discounted(cohort: Cohort, time: float) -> None:
-    """Discounting at a force δ has the same mean as ending the path at a rate δ."""
-    discount = cohort.process.discount
-    switch = max(time, -math.log(LAST_DISCOUNT_FACTOR) / discount)
-    cohort.advance(cohort.running(), time, switch, discount)
-    index = cohort.running()
-    ends = switch + cohort.rng.exponential(1 / discount, index.size)
-    cohort.advance(index, switch, ends, 0.0, weight=math.exp(-discount * switch))
+    """Russian roulette: the mean is unchanged if few paths go on, each standing for many."""
+    discount, index, weight = cohort.process.discount, cohort.running(), 1.0
+    end = max(time, -math.log(LAST_DISCOUNT_FACTOR) / discount)
+    while index.size:
+        cohort.advance(index, time, end, discount, weight)
+        index = np.intersect1d(index, cohort.running(), assume_unique=True)
+        index, weight = index[cohort.rng.random(index.size) * THINNING < 1], weight * THINNING
+        time, end = end, end + math.log(THINNING) / discount
 
 
 def _by_ladder(process: Process, flow: Flow) -> Finish:

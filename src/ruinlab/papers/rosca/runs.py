@@ -1,0 +1,142 @@
+"""The computations behind the paper's tables and figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ruinlab.claims.specs import from_spec
+from ruinlab.models.classical.process import Process
+from ruinlab.models.moving_barrier import recursion
+from ruinlab.models.moving_barrier.solve import solve
+from ruinlab.models.simulation.classical import simulate
+from ruinlab.models.simulation.flows import flow_of
+from ruinlab.models.simulation.paths import classical_path
+from ruinlab.models.strategies import LogBarrier
+from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.points import KINDS, point_set
+from ruinlab.papers.rosca import slips
+
+Model = Mapping[str, Any]
+Values = dict[str, Any]
+
+RUIN, DIVIDENDS = "ruin_probability", "dividends"
+
+
+def survival(
+    model: Model,
+    level: float,
+    surplus: Sequence[float],
+    horizons: Sequence[float],
+    paths: Sequence[int],
+    seed: int,
+) -> Values:
+    """Ruin by each horizon from the solver, and by the first from each number of ``paths``."""
+    problem, rng = _problem(model, level), np.random.default_rng(seed)
+    return {
+        "solved": solve(*problem, [RUIN], surplus, horizons)[RUIN],
+        "simulated": [
+            simulate(*problem, [RUIN], surplus, horizons[0], count, rng)[RUIN][:, 0]
+            for count in paths
+        ],
+    }
+
+
+def dividends(
+    model: Model, surplus: float, level: float, horizon: float, paths: Mapping[str, int], seed: int
+) -> Values:
+    """One value of Table 2: by the solver, by the simulator, and with the paper's slips."""
+    problem, rng = _problem(model, level), _generator(seed, surplus, level)
+    simulated = simulate(*problem, [DIVIDENDS], surplus, math.inf, paths["simulator"], rng)
+    return {
+        "solved": solve(*problem, [DIVIDENDS], surplus, math.inf)[DIVIDENDS][0, 0],
+        "simulated": simulated[DIVIDENDS][0, 0],
+        "slips": slips.simulate(*problem, surplus, horizon, paths["slips"], rng),
+    }
+
+
+def algorithms(
+    model: Model,
+    pairs: Sequence[Mapping[str, Any]],
+    described: Mapping[str, Any],
+    converging: Mapping[str, Any],
+    sketch: Mapping[str, float],
+    seed: int,
+) -> Values:
+    """Algorithms 7 and 8 as the paper describes them, and at a size at which they converge."""
+    return {
+        "described": [_as_described(model, seed, **pair, **described) for pair in pairs],
+        "converging": _converging(model, seed, **converging),
+        "sketch": _sketch(model, seed, **sketch),
+    }
+
+
+def _as_described(
+    model: Model,
+    seed: int,
+    surplus: float,
+    level: float,
+    depth: int,
+    pilot_paths: int,
+    counts: Sequence[int],
+    points: Mapping[str, str],
+) -> Values:
+    problem, rng = _problem(model, level), _generator(seed, surplus, level)
+    start = float(simulate(*problem, [DIVIDENDS], surplus, math.inf, pilot_paths, rng)[DIVIDENDS])
+    found = []
+    for algorithm, coordinates in recursion.COORDINATES.items():
+        for label, kind in points.items():
+            source = rng if kind == "random" else None
+            cube = point_set(kind, max(counts), depth * coordinates, source)
+            # The paper takes all the times and then all the sizes, and uses the last of each first.
+            uniforms = cube.reshape(-1, coordinates, depth).transpose(0, 2, 1)[:, ::-1]
+            iterate = recursion.iterate(*problem, surplus, uniforms)
+            outcomes = iterate.dividends + start * iterate.weight
+            found.append(
+                {
+                    "algorithm": algorithm,
+                    "points": label,
+                    "estimates": [outcomes[:count].mean() for count in counts],
+                    "weight": iterate.weight.mean(),
+                    "deviation": outcomes.std(ddof=1),
+                }
+            )
+    return {"surplus": surplus, "level": level, "found": found}
+
+
+def _converging(
+    model: Model, seed: int, surplus: float, level: float, depth: int, count: int, repeats: int
+) -> Values:
+    """Algorithm 8's estimate from the first 16, 32, ... points of each randomised set."""
+    problem, rng = _problem(model, level), np.random.default_rng(seed)
+    counts = 2 ** np.arange(4, count.bit_length())
+    estimates: dict[str, Array] = {}
+    for kind in KINDS:
+        cubes = np.concatenate([point_set(kind, count, 2 * depth, rng) for _ in range(repeats)])
+        iterate = recursion.iterate(*problem, surplus, cubes.reshape(-1, depth, 2))
+        sums = iterate.dividends.reshape(repeats, count).cumsum(axis=1)
+        estimates[kind] = sums[:, counts - 1] / counts
+    return {"counts": counts, "estimates": estimates, "most_left": iterate.most_left.mean()}
+
+
+def _sketch(model: Model, seed: int, surplus: float, level: float, horizon: float) -> Values:
+    problem, rng = _problem(model, level), np.random.default_rng(seed)
+    path = classical_path(*problem, surplus, horizon, rng)
+    while path.ruin_times.size:
+        path = classical_path(*problem, surplus, horizon, rng)
+    return {"path": path, "barrier": flow_of(*problem).ceiling(path.times)}
+
+
+def _problem(model: Model, level: float) -> tuple[Process, LogBarrier]:
+    force = model["interest"]
+    claims = from_spec(model["claims"])
+    process = Process(claims, model["claim_rate"], model["premium"], force, force)
+    return process, LogBarrier(level, model["growth"])
+
+
+def _generator(seed: int, *case: float) -> np.random.Generator:
+    """A stream of its own for each case, so that the cases' sampling errors are independent."""
+    return np.random.default_rng([seed, *np.array(case, dtype=float).view(np.uint64).tolist()])
