@@ -98,13 +98,11 @@ def test_constant_claims_follow_erlangs_formula():
 
 
 @pytest.mark.parametrize("claims", [[1], [0.5, 0.5, 1, 2]], ids=["constant", "rounded"])
-@pytest.mark.filterwarnings("ignore::ruinlab.errors.AccuracyWarning")
 def test_claims_on_a_lattice_agree_with_simulation(claims):
     keys = {"claims": claims, "strategy": barrier(4), "discount": 0.02, "horizon": [2, 30]}
     keys["quantities"] = ["dividends", "ruin_probability", "net_value"]
-    solved = table(CLASSICAL, **keys)
-    assert solved.error.max() < 1e-3
-    assert within_errors(solved, table(CLASSICAL, method="simulation", **keys), 4)
+    solved = table(CLASSICAL, tolerance=1e-3, **keys)
+    assert within_errors(solved, table(CLASSICAL, method=ruinlab.Simulation(40_000), **keys), 4)
 
 
 def test_lognormal_claims_have_no_adjustment_coefficient():

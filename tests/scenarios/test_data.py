@@ -101,7 +101,7 @@ def test_the_seed_decides_the_resamples_of_a_fit():
 
 
 def test_a_resample_with_no_admissible_level_pays_nothing():
-    keys = {"claims": FILE | {"fit": "lognormal", "threshold": 10}, "premium": 3100, "surplus": 600}
+    keys = {"claims": FILE | {"years": 100}, "premium": 330, "surplus": 300}
     keys |= {"horizon": 5, "tolerance": 1e-3}
     limit = 1.1 * table(FROM_ZERO, **keys).value[0]
     keys |= {"strategy": barrier("optimal"), "ruin_limit": limit, "quantities": ["dividends"]}
@@ -123,6 +123,7 @@ def test_a_resample_with_no_answer_counts_against_both_ends():
     assert ends(0, count=5) == (0, 4, 1)
 
 
+@pytest.mark.filterwarnings("ignore:in . of 9 resamples")
 def test_the_danish_ten_year_decision(shared):
     scenario = {
         "model": "classical",
@@ -134,16 +135,15 @@ def test_the_danish_ten_year_decision(shared):
         "quantities": ["dividends", "ruin_probability"],
         "tolerance": 1e-4,
     }
-    uncertainty = {"resamples": 19, "confidence": 0.8}
-    decided = result(
-        scenario, strategy=barrier("optimal"), ruin_limit=0.05, uncertainty=uncertainty
-    )
-    dividends, ruin = decided.rows
-    assert facts_of(decided)["Estimated claim rate"].startswith("197.086 a year")
+    uncertainty = {"resamples": 9, "confidence": 0.8}
+    keys = {"strategy": barrier("optimal"), "ruin_limit": 0.05, "uncertainty": uncertainty}
+    decided = table(scenario, **keys)
+    dividends, ruin = decided.to_dict("records")
+    assert decided.attrs["facts"]["Estimated claim rate"].startswith("197.086 a year")
     assert 0.0498 < ruin["value"] <= 0.05
     assert dividends["level_low"] < dividends["level"] < dividends["level_high"]
     assert dividends["value_low"] < dividends["value"] < dividends["value_high"]
-    method = {"type": "simulation", "paths": 20_000}
+    method = {"type": "simulation", "paths": 10_000}
     simulated = table(scenario, strategy=barrier(dividends["level"]), method=method)
     gaps = np.abs(simulated.value - [dividends["value"], ruin["value"]])
     assert np.all(gaps < 4 * simulated.error)

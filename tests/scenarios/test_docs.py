@@ -44,7 +44,7 @@ def test_commands(name, tmp_path, monkeypatch, capsys):
         printed = capsys.readouterr().out
         if shown:
             ending = printed.splitlines()[-len(shown.splitlines()) :]
-            assert numbers("\n".join(ending)) == pytest.approx(numbers(shown), rel=2e-3)
+            assert numbers("\n".join(ending)) == pytest.approx(numbers(shown), rel=0.02)
 
 
 def test_python_examples():

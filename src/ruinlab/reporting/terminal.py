@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
 
 from ruinlab.scenarios.result import Fact, Row, ScenarioResult
 
+_NUMBER = re.compile(r"-?inf|[-+.\de]*")
 _DIGITS = {"level": 7, "value_low": 4, "value_high": 4, "level_low": 4, "level_high": 4}
 
 
@@ -44,7 +46,7 @@ def _table_text(columns: Sequence[str], rows: Sequence[Row]) -> str:
         if all(cell is None for cell in cells):
             continue
         texts = [_text(cell) for cell in cells]
-        is_words = any(text[:1].isalpha() and text != "inf" for text in texts)
+        is_words = any(not _NUMBER.fullmatch(text) for text in texts)
         texts = [column, *(texts if is_words else _aligned(texts))]
         width = max(map(len, texts))
         padded.append([text.ljust(width) if is_words else text.rjust(width) for text in texts])

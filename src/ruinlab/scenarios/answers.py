@@ -127,7 +127,7 @@ def _facts(case: Case, result: Answer) -> list[Fact]:
             aim += f" with a ruin probability of at most {goal.ruin_limit:g}"
         if isinstance(method, Simulation):
             aim += ", by the default method"
-        facts += [Fact("Optimal level", aim), Fact("Error of the level", f"{max(errors):.1e}")]
+        facts += [Fact("Optimal level", aim), Fact("Error of the level", f"{max(errors):.2g}")]
     if isinstance(method, Simulation):
         facts.append(Fact("Errors", f"standard errors of {method.paths:,} paths"))
     if isinstance(method, Lattice):

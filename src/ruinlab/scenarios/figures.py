@@ -86,6 +86,8 @@ def _around_the_optimum(case: Case, rows: Sequence[Row]) -> list[CaptionedFigure
         dataclasses.replace(_for_drawing(case, **point), strategies=strategies, goal=None)
     )
     place = _label(chosen, ["surplus", "horizon"])
+    if case.goal.ruin_limit is not None:
+        place += f"; only levels that keep ruin within {case.goal.ruin_limit:g} compete"
     figures = [_frontier(drawn.rows, ["level"], best), _curves(drawn.rows, "level", [], best=best)]
     return [
         each and dataclasses.replace(each, caption=f"{each.caption} For {place}.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ruinlab.errors import InputError
@@ -105,7 +105,7 @@ class Runner:
         result = ScenarioResult(
             title=plan.title,
             inputs=_as_text(plan.document),
-            facts=_merged_facts(one["facts"] for one in answers),
+            facts=_merged_facts([one["facts"] for one in answers]),
             warnings=self._merged_warnings(warnings),
             columns=list(rows[0]),
             rows=rows,
@@ -113,7 +113,9 @@ class Runner:
         if not figures:
             return result
         case = self._case(0)
-        drawn = [*result_figures(case, rows, list(swept.values())), *data_figures(case.source)]
+        drawn = result_figures(case, rows, list(swept.values()))
+        if not any(key.startswith(("claims", "gains")) for key in swept):
+            drawn += data_figures(case.source)
         return dataclasses.replace(result, figures=drawn)
 
     def _merged_warnings(self, by_point: Sequence[Sequence[str]]) -> list[str]:
@@ -129,7 +131,7 @@ class Runner:
         return listed + ([f"there are {more:,} more warnings like these"] if more > 0 else [])
 
 
-def _merged_facts(by_point: Iterable[Sequence[Sequence[str]]]) -> list[Fact]:
+def _merged_facts(by_point: Sequence[Sequence[Sequence[str]]]) -> list[Fact]:
     """A fact that a sweep changes is shown by its first and its last value."""
     values: dict[tuple[str, int], list[str]] = {}
     for facts in by_point:
@@ -141,6 +143,8 @@ def _merged_facts(by_point: Iterable[Sequence[Sequence[str]]]) -> list[Fact]:
     for (label, _), all_of in values.items():
         others = [value for value in all_of if value != all_of[0]]
         text = f"varies with the sweep: {all_of[0]} … {others[-1]}" if others else all_of[0]
+        if len(all_of) < len(by_point):
+            text = f"at some points of the sweep: {text}"
         merged.append(Fact(label, legible(text)))
     return merged
 

@@ -59,8 +59,9 @@ def is_date(cell: object) -> bool:
 def period_of(cells: Sequence[object], rows: Sequence[int], order: str | None) -> Period:
     """The period that the dates cover, in the one order of day, month and year that fits all."""
     # Few days are distinct, however long the file, so each spelling is parsed once.
+    distinct = dict(zip(reversed(cells), reversed(rows), strict=True))
     first_row: dict[str, int] = {}
-    for cell, row in zip(cells, rows, strict=True):
+    for cell, row in sorted(distinct.items(), key=lambda item: item[1]):
         first_row.setdefault(_without_time(str(cell)), row)
     texts = list(first_row)
     parts = [_parts(text) for text in texts]

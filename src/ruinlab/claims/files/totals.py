@@ -19,7 +19,7 @@ _LABEL = re.compile(
 
 
 def has_total_label(cells: Sequence[object]) -> bool:
-    return any(isinstance(cell, str) and _LABEL.fullmatch(cell) for cell in cells)
+    return any(map(_LABEL.fullmatch, map(str, cells)))
 
 
 def unlabelled_totals(amounts: Array) -> Array:
