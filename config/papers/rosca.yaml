@@ -91,7 +91,7 @@ errata:
     severity: headline
     text: |
       Solving the paper's equations (20) and (21) gives {solved} for the five rows, each to within
-      {solver_error:.0e}. An exact simulation of its dynamics (5), with {paths:,} paths a row, gives
+      {solver_error:.1e}. An exact simulation of its dynamics (5), with {paths:,} paths a row, gives
       {simulated}, with standard errors of at most {simulated_error:.3f}. At the paper's
       {paper_paths:,} paths the standard error is {least_error:.3f} to {most_error:.3f}, so chance
       cannot explain the printed values.
@@ -133,7 +133,8 @@ errata:
       {most_weight:.2f} in the estimate. As $f$ comes from {pilot_paths} paths, it alone gives the
       estimate a standard deviation of {least_pilot:.2f} to {most_pilot:.2f}. Sampling {count}
       random points adds {least_sampling:.2f} to {most_sampling:.2f}, and a constant start also
-      leaves a bias. The printed errors are all far smaller, and are measured against Table 2.
+      leaves a bias. Yet every printed error, measured against Table 2, is far below what $f$ alone
+      would cause.
 
       We ran the algorithms as described and give the errors that came out. They depend on the
       draw of $f$, so they are not expected to agree with any other run.

@@ -213,3 +213,26 @@ def test_the_full_bellman_equation_rises_to_the_optimum(walk, surplus, limit):
     optimum = float(certified_optimum(walk, surplus, limit).value)
     coarse, fine = (optimum - full_bellman(walk, surplus, limit, n) for n in (100, 1000))
     assert 0 < fine < min(coarse / 5, 1e-3)
+
+
+@pytest.mark.parametrize("up", [0.3, 0.5, 0.5001, 0.6, 0.999])
+@pytest.mark.parametrize("factor", [0.01, 0.97, 0.9999, 1 - 1e-9])
+def test_the_closed_form_is_within_its_error(up, factor):
+    import mpmath
+
+    walk = Walk(up, factor)
+    with mpmath.workdps(60):
+        p, r = mpmath.mpf(up), mpmath.mpf(factor)
+        root = mpmath.sqrt(1 - 4 * r * r * p * (1 - p))
+
+        def scale(x):
+            return ((1 + root) / (2 * r * p)) ** (x + 1) - ((1 - root) / (2 * r * p)) ** (x + 1)
+
+        for surplus in (0, 7, 10**6):
+            nearby = range(max(walk.best_barrier - 2, 0), walk.best_barrier + 3)
+            exact = max(
+                scale(min(surplus, b)) / (scale(b + 1) - scale(b)) + max(surplus - b, 0)
+                for b in nearby
+            )
+            found = certified_optimum(walk, surplus).value
+            assert abs(float(found) - exact) <= float(found.error) <= 1e-13 * max(1, exact)

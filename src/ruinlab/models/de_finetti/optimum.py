@@ -48,7 +48,7 @@ def certified_optimum(walk: Walk, surplus: int, ruin_limit: float = 1.0) -> Opti
     free = float(walk.unconstrained_value(surplus))
     if ruin_limit == 1:
         plan = Plan(1.0, np.array([walk.best_barrier]), free, 1.0, for_ever=True)
-        value = Estimate(free, _rounding(walk, surplus), "closed form")
+        value = Estimate(free, 64 * EPSILON * max(free, 1.0), "closed form")
         return Optimum(value, free, free, 0.0, (plan,))
     if spare == 0:
         plan = Plan(1.0, np.empty(0, dtype=int), 0.0, least)

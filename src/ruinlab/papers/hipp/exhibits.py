@@ -53,7 +53,7 @@ def _schedule(results: Results) -> Figure:
 
 def _frontier(results: Results) -> Figure:
     case = results.one("example")
-    values, limit = case.values, case.parameters["ruin_limit"]
+    values, surplus, limit = case.values, case.parameters["surplus"], case.parameters["ruin_limit"]
     printed, optimum = values["printed"], values["optimum"]["value"]["value"]
     ruin, value = (np.array(values["frontier"][key])[::-1] for key in ("ruin", "value"))
     near = np.abs(ruin - limit) <= results.figures["frontier"]["window"]
@@ -66,7 +66,8 @@ def _frontier(results: Results) -> Figure:
         [printed["ruin"]], [printed["value"]], "its barriers, in truth", "points", colour=2
     )
     labels = "ruin limit α", "company value"
-    whole = Series(ruin[::2], value[::2], "V(s, α)", colour=0)
+    least, free = values["no_dividend_ruin"][surplus], values["constants"]["unconstrained"]
+    whole = Series([least, *ruin[::2], 1], [0, *value[::2], free], colour=0)
     close = Series(ruin[near], value[near], "V(s, α)", colour=0)
     return Figure(
         [
