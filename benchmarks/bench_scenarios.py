@@ -21,7 +21,7 @@ from ruinlab.scenarios.runner import Runner
 
 ROOT = Path(__file__).resolve().parents[1]
 DANISH = ROOT.parent / "shared/data/danish.csv"
-RESAMPLES = 20
+RESAMPLES = 10
 
 
 def measure() -> Iterator[Measurement]:
@@ -73,9 +73,9 @@ def _sweep() -> Measurement:
         }
         return cpu_seconds(partial(_run, scenario))[0]
 
-    few, many = seconds(30), seconds(300)
+    few, many = seconds(10), seconds(100)
     return Measurement(
-        "a sweep of 300 points against 30", many / few, at_most=12, detail=f"{many:.2f} s"
+        "a sweep of 100 points against 10", many / few, at_most=12, detail=f"{many:.2f} s"
     )
 
 

@@ -7,4 +7,5 @@ discount: 0.04
 strategy: {type: barrier, level: [600, 800, 1000, 1200, 1500, 2000]}
 surplus: 800
 horizon: 10
+tolerance: 1e-4 # enough for a decision, and quicker than the default of 1e-6
 quantities: [dividends, ruin_probability]

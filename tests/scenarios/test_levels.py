@@ -39,6 +39,12 @@ def test_rows_are_in_the_order_asked():
     assert frame.value[2] == pytest.approx(alone.value[0], abs=1e-5)
 
 
+def test_each_row_names_its_own_method():
+    frame = table(CLASSICAL, horizon=["inf", 5], surplus=[1, 2])
+    assert frame.horizon.tolist() == [math.inf, 5] * 2
+    assert (frame.method == "closed form").tolist() == [True, False] * 2
+
+
 def test_net_value_is_dividends_less_surplus_and_deficit():
     frame = table(PAYING, strategy=barrier(6), quantities=["net_value", "dividends", "deficit"])
     assert frame.value[0] == pytest.approx(frame.value[1] - 3 - frame.value[2])

@@ -46,7 +46,8 @@ def answer(case: Case, near: Answer | None = None) -> Answer:
     else:
         for strategy in case.strategies:
             level = None if strategy is None else float(strategy.level)
-            result.rows += _rows(question, level, question.estimates(strategy))
+            for part in question.by_method():
+                result.rows += _rows(part, level, part.estimates(strategy))
     result.rows = _in_order(result.rows, question)
     for name in question.quantities:
         known = [row for row in result.rows if row["quantity"] == name and row["value"] is not None]
@@ -81,7 +82,7 @@ def _add_optimum(
         result.rows += _rows(question, math.inf, question.estimates(None))
     elif best is None:
         result.warnings.append(no_level_message(question, goal))
-        rows = _rows(question, None, question.estimates(None))
+        rows = _rows(question, None, dataclasses.replace(question, method=None).estimates(None))
         empty = {"value": None, "error": None, "method": NO_LEVEL}
         result.rows += [row if row["surplus"] is None else row | empty for row in rows]
     else:

@@ -27,8 +27,6 @@ MAX_DEFAULT_JOBS = 64
 #: The keys that say how a scenario is run, rather than what it asks.
 PLAN_KEYS = ("title", "sweep", "uncertainty", "jobs")
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
-
 
 @dataclass(frozen=True)
 class Bootstrap:
@@ -78,7 +76,7 @@ def data_path(folder: Path, name: str) -> Path:
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (never raises)
 
 
-def plan_of(source: Source) -> Plan:
+def plan_of(source: str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
     origin = Path(source) if isinstance(source, str | os.PathLike) else None
     with naming(origin):
         document = read_document(origin) if origin else plain_document(source)

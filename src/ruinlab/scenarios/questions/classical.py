@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any, Self
@@ -68,6 +69,12 @@ class ClassicalQuestion(Question):
 
     def at(self, row: int, place: int) -> Self:
         return dataclasses.replace(super().at(row, place), horizons=self.horizons[[place]])
+
+    def by_method(self) -> list[Self]:
+        if self.method:
+            return [self]
+        runs = itertools.groupby(self.horizons.tolist(), key=math.isinf)
+        return [dataclasses.replace(self, horizons=np.array(list(run))) for _, run in runs]
 
     def resampled(self, law: Distribution, rate_factor: float) -> Self:
         rate = self.process.claim_rate * rate_factor

@@ -102,6 +102,10 @@ class Question(ABC):
         """The same question for one surplus and one place."""
         return dataclasses.replace(self, surplus=self.surplus[[row]])
 
+    def by_method(self) -> list[Self]:
+        """The question in parts, each of which one method answers, so that rows name their own."""
+        return [self]
+
     def facts(self) -> list[Fact]:
         return []
 
