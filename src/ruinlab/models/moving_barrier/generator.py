@@ -21,7 +21,8 @@ from ruinlab.models.moving_barrier.dynamics import income
 from ruinlab.models.moving_barrier.landings import landings
 from ruinlab.models.moving_barrier.mesh import Resolution
 from ruinlab.models.moving_barrier.problem import Problem
-from ruinlab.numerics.elements import at_lower_edge, evaluation, fitting, gauss
+from ruinlab.models.moving_barrier.readings import point_values
+from ruinlab.numerics.elements import at_lower_edge, fitting, gauss
 from ruinlab.numerics.estimate import Array
 
 
@@ -37,16 +38,6 @@ class Generator:
     loss: Array
     one: Array
     rewards: Array
-
-
-def point_values(edges: Array, degree: int, surplus: Array) -> Array:
-    """The matrix that takes the unknowns to values at ``surplus``."""
-    rows = np.zeros((surplus.size, (edges.size - 1) * (degree + 1) + 1))
-    below = surplus < edges[-1]
-    rows[~below, -1] = 1.0
-    if below.any():
-        rows[below, :-1] = evaluation(edges, degree, surplus[below])
-    return rows
 
 
 def discretise(

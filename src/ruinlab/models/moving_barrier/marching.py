@@ -14,26 +14,26 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ruinlab.models.moving_barrier.dynamics import income, is_early
-from ruinlab.models.moving_barrier.generator import Generator, discretise, point_values
+from ruinlab.models.moving_barrier.generator import Generator, discretise
 from ruinlab.models.moving_barrier.mesh import Resolution
 from ruinlab.models.moving_barrier.problem import Problem
+from ruinlab.models.moving_barrier.readings import Readings
 from ruinlab.numerics.elements import at_lower_edge, projection, spread
 from ruinlab.numerics.estimate import Array
 
 STAGES = 6
 #: On the coarsest rung, a step lengthens the time since the start by a factor of e to this power.
 STRIDE = 1.25
-#: Up to this many horizons end a step; more are read off inside the steps.
-MAX_STOPS = 8
+#: Up to so many early horizons, and so many late ones, end a step. More are read off inside.
+MAX_STOPS = (8, 16)
 #: The march ends once less than this probability is left.
 EXTINCT = 1e-20
 
 
-def march(problem: Problem, resolution: Resolution) -> Array:
-    """The values, with axes for the surplus, the horizon and the quantity."""
+def march(problem: Problem, resolution: Resolution) -> tuple[Array, Array]:
+    """The values and their roughness, with axes for the surplus, the horizon and the quantity."""
     degree, horizons = resolution.degree, problem.horizons
     nodes, _, integrals = _radau()
-    values = np.zeros((problem.surplus.size, horizons.size, len(problem.quantities)))
     previous = None
     for start, end in pairwise(step_ends(problem, resolution)):
         span = end - start
@@ -42,7 +42,9 @@ def march(problem: Problem, resolution: Resolution) -> Array:
         edges, shares = problem.layout.stretching(heights, resolution)
         # The law is held as the means of the basis functions, and the mass on the ceiling.
         if previous is None:
-            law = point_values(edges[0], degree, problem.surplus)
+            readings = Readings(edges[0], degree, problem.surplus)
+            law = readings.rows
+            values = np.zeros((len(law), horizons.size, len(problem.quantities)))
         elif not np.array_equal(previous, edges[0]):
             carried = law[:, :-1] @ projection(previous, edges[0], degree)
             law = np.column_stack([carried, law[:, -1]])
@@ -60,7 +62,7 @@ def march(problem: Problem, resolution: Resolution) -> Array:
         values[:, horizons > start] += np.einsum("hs,suq->uhq", weights, earning)
         if np.abs(law).max() < EXTINCT:
             break
-    return values
+    return readings.split(values)
 
 
 def step_ends(problem: Problem, resolution: Resolution) -> Array:
@@ -73,14 +75,19 @@ def step_ends(problem: Problem, resolution: Resolution) -> Array:
         dynamics.first_dividend + 1 / dynamics.pace if dynamics.pace else np.inf,
         horizons[0],
     )
-    stops = horizons if horizons.size <= MAX_STOPS else horizons[-1]
-    stops = np.unique(np.append(stops, [0.0, *problem.turning_times]))
+    early = is_early(process, horizons)
+    few = [
+        part
+        for part, most in zip([horizons[early], horizons[~early]], MAX_STOPS, strict=True)
+        if part.size <= most
+    ]
+    stops = np.unique(np.concatenate([[0.0, horizons[-1]], problem.turning_times, *few]))
     clock = np.log1p(stops / unit)
     counts = np.ceil(np.diff(clock) * resolution.fineness / STRIDE).clip(min=1).astype(int)
-    # Early on the law is rough. There even a short stretch gets more steps on every rung, or its
-    # error would stay hidden.
-    atoms = process.claims.atoms[0].size > 0
-    counts += resolution.rung * (2 if atoms else 1) * is_early(process, stops[:-1])
+    # Even a short stretch must get more steps as the rungs go up, or its error would stay hidden.
+    # Early on the law is rough, and most so if the claims have atoms.
+    rough = resolution.rung * (2 if process.claims.atoms[0].size else 1)
+    counts += np.where(is_early(process, stops[:-1]), rough, resolution.rung // 2)
     position = np.append(0, np.cumsum(counts))
     times = unit * np.expm1(np.interp(np.arange(position[-1] + 1), position, clock))
     times[position] = stops

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ruinlab.claims.distribution import Distribution
-from ruinlab.models.moving_barrier.dynamics import Dynamics, is_early
+from ruinlab.models.moving_barrier.dynamics import Dynamics, income, is_early
 from ruinlab.numerics.estimate import Array
 
 #: On the coarsest mesh, an element is wider by this share of its distance from a bend.
@@ -54,23 +54,45 @@ class Layout:
         self._first_width, kinks = _features(process.claims)
         self.kinks = kinks[: MAX_KINKS_RISING if dynamics.rises else MAX_KINKS]
         # Below a place where the motion changes, the solution has a layer as wide as the
-        # surplus climbs between two claims, or before the horizon.
-        wait = min(2 / (process.claim_rate + process.discount), horizons[0])
-        self._layer = max(min(2 * typical, process.premium * wait), 1e-6 * typical)
-        self._top_width = self._layer
-        if dynamics.rises:
-            # A horizon soon after the first dividend sees only the top of the law.
-            paying = horizons[is_early(process, horizons)] - dynamics.first_dividend
-            climb = 2 * process.premium * paying[paying > 0].min(initial=np.inf)
-            self._top_width = float(np.clip(climb, 0.02 * self._layer, self._layer))
+        # surplus climbs between two claims.
+        climb = 2 * process.premium / (process.claim_rate + process.discount)
+        self._layer = max(min(2 * typical, climb), 1e-6 * typical)
+        # A horizon that ends soon after dividends start sees only the top of that layer.
+        paying = horizons - dynamics.first_dividend if dynamics.rises else horizons
+        glimpse = (
+            2
+            * process.premium
+            * paying[(paying > 0) & is_early(process, horizons)].min(initial=np.inf)
+        )
+        plain = dynamics.rises and process.claims.is_smooth and process.claims.origin_power >= 1
+        self._top_width = float(
+            np.clip(glimpse, (0.5 if plain else 0.02) * self._layer, self._layer)
+        )
         levels = [threshold.level] if threshold else []
-        self._bends = [(place, self._layer) for place in [*levels, *kinks[:4]]]
+        self._bends = [(place, self._layer) for place in kinks[:4]]
+        self._bends += [(level, self._top_width) for level in levels]
+        if process.interest > process.claim_rate / 4:
+            # The solution has a branch point where the drift would be 0, just below a slow stretch.
+            slow = [(0.0, process.premium)]
+            if threshold:
+                slow.append(
+                    (
+                        threshold.level,
+                        float(income(process, threshold.level)) - threshold.dividend_rate,
+                    )
+                )
+            self._bends += [(x, max(drift / process.interest, 1e-4 * typical)) for x, drift in slow]
         if process.interest:
             # Above the surplus whose interest makes up for a negative loading, ruin turns rare.
             width = 2 * typical * math.sqrt(1 + process.claim_rate / process.interest)
             shortfall = process.claim_rate * typical - process.premium
             gaps = [shortfall, shortfall + threshold.dividend_rate] if threshold else [shortfall]
             self._bends += [(max(gap, 0.0) / process.interest, width) for gap in gaps]
+        # Over very many claims a tiny rate of ruin adds up. Under a light tail it hangs on the
+        # solution's decay all the way up to the barrier, which no element may skip.
+        self._decay = 0.0
+        if dynamics.has_barrier and 1e5 < process.claim_rate * horizons[-1] < math.inf:
+            self._decay = min(process.claims.decay_rate, 3 / typical)
         self._bulk = max([typical + surplus.max(), *map(sum, self._bends)])
         # The method is at its most accurate on an edge.
         asked = np.unique(surplus[surplus < dynamics.top])
@@ -91,6 +113,8 @@ class Layout:
         offsets = widths * np.expm1(np.linspace(0, 1, 200) * np.log1p(top / widths))
         x = np.unique(np.clip(np.append([places - offsets, places + offsets], top), 0.0, top))
         wanted = np.min(widths + WIDENING * np.abs(x - places), axis=0)
+        if 0 < self._decay * top < 80:
+            wanted = np.minimum(wanted, 6 / self._decay)
         if not dynamics.has_barrier:
             # Far out, all that is left of the solution is a small power of the surplus.
             wanted = wanted * np.clip(x / (30 * self._bulk), 1.0, 2.5)

@@ -20,8 +20,12 @@ EFFORT = 3e10
 MAX_EFFORT = 1e12
 MAX_RUNGS = 11
 #: At most this many surpluses are solved again by themselves, each at about this least effort.
-MAX_FOLLOWED = 16
-EFFORT_TO_FOLLOW = 5e8
+MAX_FOLLOWED = 64
+EFFORT_TO_FOLLOW = 1e9
+#: Factors on the last change, the one before, and the roughness. At a kink the error falls only
+#: as a low power of the mesh's width, and unevenly.
+SMOOTH_FACTORS = (5.0, 0.5, 0.5)
+KINKED_FACTORS = (6.0, 3.0, 4.0)
 ROUNDING = 1e-12
 
 
@@ -38,18 +42,21 @@ def refine(problem: Problem, tolerance: float) -> tuple[Array, Array]:
         )
     followable = _followable(problem)
     values, errors = _climb(problem, tolerance, EFFORT, followable)
-    misses = np.max(_misses(problem, values, errors, tolerance) * followable, axis=1)
-    worst = np.argsort(-misses, kind="stable")[: min(np.sum(misses > 1), MAX_FOLLOWED)]
+    allowed = _allowed(problem, values, tolerance)
+    misses = np.max(errors / allowed, axis=2) * followable
+    worst = np.argsort(-misses.max(axis=1), kind="stable")[:MAX_FOLLOWED]
+    worst = worst[misses[worst].max(axis=1) > 1]
     for row in worst:
-        start, chosen = problem.surplus[row], followable[row]
+        start, chosen = problem.surplus[row], misses[row] > 1
         dynamics = replace(problem.dynamics, top=float(start), rises=True, safe=False)
         alone = Problem(dynamics, problem.quantities, np.array([start]), problem.horizons[chosen])
-        if _effort(alone, Resolution(2)) <= 4 * EFFORT / worst.size:
+        if _effort(alone, Resolution(2)) <= 8 * EFFORT / worst.size:
             value, error = _climb(alone, tolerance, EFFORT / worst.size, np.array([[False]]))
             better = error[0] < errors[row, chosen]
             values[row, chosen] = np.where(better, value[0], values[row, chosen])
             errors[row, chosen] = np.where(better, error[0], errors[row, chosen])
-    return values, errors
+    # An estimate fails when two rungs agree by chance, so it takes more margin where there is room.
+    return values, np.maximum(errors, np.minimum(10 * errors, allowed / 2))
 
 
 def _climb(
@@ -57,30 +64,34 @@ def _climb(
 ) -> tuple[Array, Array]:
     """Go up the rungs, until what still misses the tolerance is cheaper to follow by itself."""
     solve = marching.march if problem.dynamics.rises else standing.solve
-    history = [solve(problem, Resolution(rung)) for rung in range(2)]
+    history = [solve(problem, Resolution(rung))[0] for rung in range(2)]
     for rung in range(2, MAX_RUNGS):
-        history = [*history[-3:], solve(problem, Resolution(rung))]
-        errors = _errors(problem, history)
-        missed = _misses(problem, history[-1], errors, tolerance) > 1
+        values, roughness = solve(problem, Resolution(rung))
+        history = [*history[-2:], values]
+        errors = _errors(problem, history, roughness)
+        missed = np.any(errors > _allowed(problem, values, tolerance), axis=2)
         if not missed.any():
             break
         effort, rows = _effort(problem, Resolution(rung + 1)), missed.any(axis=1).sum()
         few = rows <= MAX_FOLLOWED and effort > rows * EFFORT_TO_FOLLOW
         if effort > budget or (few and not np.any(missed & ~followable)):
             break
-    return history[-1], errors
+    return values, errors
 
 
-def _errors(problem: Problem, history: list[Array]) -> Array:
-    last, before = np.abs(history[-1] - history[-2]), np.abs(history[-2] - history[-3])
-    return np.maximum(3 * last, before) + ROUNDING * (np.abs(history[-1]) + problem.units)
+def _errors(problem: Problem, history: list[Array], roughness: Array) -> Array:
+    """The largest of the last two changes and the roughness, each with its factor of safety."""
+    process = problem.dynamics.process
+    kinked = is_early(process, problem.horizons) | (not process.claims.is_smooth)
+    factors = np.where(kinked[:, None], KINKED_FACTORS, SMOOTH_FACTORS).T
+    signs = np.abs([history[2] - history[1], history[1] - history[0], roughness])
+    rounding = ROUNDING * (np.abs(history[2]) + problem.units)
+    return np.max(factors[:, None, :, None] * signs, axis=0) + rounding
 
 
-def _misses(problem: Problem, values: Array, errors: Array, tolerance: float) -> Array:
-    """For each surplus and horizon, the largest ratio of an error to what it may be."""
-    allowed = tolerance * np.maximum(np.abs(values), np.minimum(problem.units, 1.0))
-    attainable = 3 * ROUNDING * (np.abs(values) + problem.units)
-    return np.max(errors / np.maximum(allowed, attainable), axis=2)
+def _allowed(problem: Problem, values: Array, tolerance: float) -> Array:
+    wanted = tolerance * np.maximum(np.abs(values), np.minimum(problem.units, 1.0))
+    return np.maximum(wanted, 3 * ROUNDING * (np.abs(values) + problem.units))
 
 
 def _followable(problem: Problem) -> Array:

@@ -20,7 +20,7 @@ from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Array, Estimate
 METHOD = "galerkin"
 #: A surplus or a level may be at most this many typical claims.
 MAX_HEIGHT = 1e10
-MAX_VALUES = 1_000_000
+MAX_POINTS, MAX_PAIRS = 10_000, 1_000_000
 
 
 def solve(
@@ -91,8 +91,11 @@ def _check(
         raise InputError("surplus must be a list of finite numbers, 0 or more")
     if horizons.ndim != 1 or not np.all(horizons >= 0):
         raise InputError("horizon must be a list of numbers, 0 or more")
-    if surplus.size * horizons.size > MAX_VALUES:
-        raise InputError(f"surplus and horizon may give at most {MAX_VALUES:,} pairs")
+    if max(surplus.size, horizons.size) > MAX_POINTS or surplus.size * horizons.size > MAX_PAIRS:
+        raise InputError(
+            f"with interest or a log_barrier, surplus and horizon may each list {MAX_POINTS:,} "
+            f"values, and give {MAX_PAIRS:,} pairs"
+        )
     if np.any(np.isfinite(horizons) & (horizons > MAX_CLAIMS / process.claim_rate)):
         raise InputError(f"horizon may span at most {MAX_CLAIMS:g} claims, or else be inf")
     if "deficit" in names:

@@ -6,26 +6,32 @@ import math
 
 import numpy as np
 
-from ruinlab.models.moving_barrier.generator import Generator, discretise, point_values
+from ruinlab.models.moving_barrier.generator import Generator, discretise
 from ruinlab.models.moving_barrier.mesh import Resolution
 from ruinlab.models.moving_barrier.problem import Problem
+from ruinlab.models.moving_barrier.readings import Readings
 from ruinlab.numerics.estimate import Array
 
 #: The first step is so short that this many terms of Taylor's series reach rounding.
 TAYLOR_TERMS = 8
 TAYLOR_NORM = 1 / 16
+#: Horizons are taken in batches of this many, to bound the memory.
+BATCH = 1000
 
 
-def solve(problem: Problem, resolution: Resolution) -> Array:
-    """The values, with axes for the surplus, the horizon and the quantity."""
-    edges = problem.layout.edges(problem.dynamics.top, resolution)
+def solve(problem: Problem, resolution: Resolution) -> tuple[Array, Array]:
+    """The values and their roughness, with axes for the surplus, the horizon and the quantity."""
+    edges, horizons = problem.layout.edges(problem.dynamics.top, resolution), problem.horizons
     _, speed, paid = problem.dynamics.ceiling(np.zeros(1))
     generator = discretise(problem, resolution, edges[None], speed[None], paid)
-    if math.isinf(problem.horizons[0]):
-        coefficients = _forever(generator, problem.discounts)[:, None]
-    else:
-        coefficients = _until(generator, problem.discounts, problem.horizons)
-    return np.tensordot(point_values(edges, resolution.degree, problem.surplus), coefficients, 1)
+    readings = Readings(edges, resolution.degree, problem.surplus)
+    if math.isinf(horizons[0]):
+        return readings.split((readings.rows @ _forever(generator, problem.discounts))[:, None])
+    read = [
+        np.tensordot(readings.rows, _until(generator, problem.discounts, batch), 1)
+        for batch in np.split(horizons, range(BATCH, horizons.size, BATCH))
+    ]
+    return readings.split(np.concatenate(read, axis=1))
 
 
 def _forever(generator: Generator, discounts: Array) -> Array:
