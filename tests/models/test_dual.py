@@ -177,11 +177,12 @@ def test_at_zero_drift(grid):
     assert found.meets(1e-6)
 
 
-def test_a_level_and_surplus_on_the_atoms():
+@pytest.mark.parametrize("level", [3.0, 3.003, 3.03])
+def test_a_level_and_surplus_on_or_near_the_atoms(level):
     process = DualProcess(Constant(1), 1, 0.75, 0.02)
-    for surplus in (1.0, 2.0, 3.0):
-        truth = reference(process, 3.0, surplus, atomic_scale)
-        for name, found in solve(process, Barrier(3), list(truth), [surplus]).items():
+    for surplus in (1.0, level - 1, level):
+        truth = reference(process, level, surplus, atomic_scale)
+        for name, found in solve(process, Barrier(level), list(truth), [surplus]).items():
             assert abs(float(found) - truth[name]) <= found.error[0]
 
 
@@ -279,7 +280,9 @@ def test_without_a_loading_ruin_is_certain_and_the_best_level_is_zero():
         assert float(optimal_barrier(process)) == 0
 
 
-@pytest.mark.parametrize("gains", [Lomax(0.5, 1), Lognormal(0, 0.001), Weibull(40, 1)])
+@pytest.mark.parametrize(
+    "gains", [Lomax(0.5, 1), Lomax(0.05, 1), Lognormal(0, 0.001), Weibull(40, 1)]
+)
 def test_the_ruin_exponent_for_heavy_and_narrow_laws(gains):
     from scipy.integrate import quad
 
@@ -288,6 +291,17 @@ def test_the_ruin_exponent_for_heavy_and_narrow_laws(gains):
     transform = quad(lambda p: math.exp(-root * float(gains.ppf(p))), 0, 1, epsabs=1e-12)[0]
     assert root > 0.1
     assert 1 - transform == pytest.approx(0.7 * root, abs=1e-9)
+
+
+def test_a_mixture_of_very_unlike_rates():
+    # Gains of 1e-12 change nothing but the rate at which the others come.
+    mixed = DualProcess(Mixture([0.5, 0.5], [Exponential(1e12), Exponential(1)]), 2, 0.8, 0.03)
+    for strategy in (Barrier(5), None):
+        found = solve(mixed, strategy, QUANTITIES, [2.0])
+        plain = solve(DualProcess(Exponential(1), 1, 0.8, 0.03), strategy, QUANTITIES, [2.0])
+        for name in QUANTITIES:
+            assert found[name].meets(1e-6)
+            assert float(found[name]) == pytest.approx(float(plain[name]), rel=1e-6)
 
 
 def test_an_infinite_mean_leaves_the_probabilities():

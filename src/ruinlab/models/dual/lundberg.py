@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.claims.distribution import Distribution
+from ruinlab.claims.mixture import Mixture
+from ruinlab.claims.rational import MatrixExponential
 from ruinlab.models.dual.process import DualProcess, surplus_array
 from ruinlab.models.dual.quadrature import gauss_rule, in_chunks, panel_edges
 from ruinlab.numerics.ball import EPSILON, Ball
@@ -21,6 +23,23 @@ Transform = Callable[[float], float]
 QUADRATURE_ERROR = 1e-13
 #: A root below this share of its upper bound, (λ + δ)/c, counts as 0.
 SMALLEST_ROOT = 1e-40
+#: The ratio of the fastest to the slowest rate from which a matrix form rounds badly.
+STIFF = 1e5
+
+
+def matrix_form(gains: Distribution) -> MatrixExponential | None:
+    """The form to solve in closed form, or None where quadrature is the more accurate."""
+    law = gains.rational
+    if law is not None and isinstance(gains, Mixture) and _stiffness(law) > STIFF:
+        # One matrix holds all the rates, whereas the survival function takes each part alone.
+        parts = [part.rational for part in gains.components]
+        if all(part is not None and _stiffness(part) <= STIFF for part in parts):
+            return None
+    return law
+
+
+def _stiffness(law: MatrixExponential) -> float:
+    return float(np.abs(law.generator).max() / law.decay_rate)
 
 
 def capped_transform(gains: Distribution, edges: Array) -> Transform:
@@ -50,14 +69,13 @@ def largest_root(process: DualProcess, transform: Transform, slack: float = 0.0)
 def lundberg_root(process: DualProcess) -> Ball:
     """R_δ. It is 0 if there is no discount and the gains do not exceed the expenses."""
     smallest = SMALLEST_ROOT / process.length_scale
-    if (law := process.gains.rational) is not None:
+    if (law := matrix_form(process.gains)) is not None:
         transform: Transform = law.tail_transform
-        stiffness = np.abs(law.generator).max() / law.decay_rate
-        slack = min(16 * EPSILON * stiffness * np.abs(law.initial).sum(), 0.5)
+        slack = min(16 * EPSILON * _stiffness(law) * np.abs(law.initial).sum(), 0.5)
     else:
         # Beyond this cap e^(−sx) vanishes for every root that counts.
-        transform = capped_transform(process.gains, panel_edges(process.gains, 40 / smallest))
-        slack = QUADRATURE_ERROR
+        edges = panel_edges(process.gains, process.length_scale, 40 / smallest)
+        transform, slack = capped_transform(process.gains, edges), QUADRATURE_ERROR
     low, root, high = (largest_root(process, transform, side * slack) for side in (1, 0, -1))
     return Ball(root, max(root - low, high - root, smallest) + 4 * EPSILON * root)
 

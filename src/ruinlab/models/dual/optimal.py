@@ -10,11 +10,14 @@ import numpy as np
 
 from ruinlab.errors import InputError, positive, whole
 from ruinlab.models.dual.barrier import MAX_ORDER, paying_terms
-from ruinlab.models.dual.lundberg import lundberg_root
+from ruinlab.models.dual.lundberg import lundberg_root, matrix_form
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.models.dual.routes import Passages, choose_route
 from ruinlab.numerics.ball import EPSILON, Ball
 from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Estimate
+
+#: A discount below this share of the gain rate counts as none.
+NO_DISCOUNT = 1e-50
 
 
 def optimal_barrier(
@@ -33,7 +36,7 @@ def optimal_barrier(
     if drift.value <= 0:
         doubt = max(drift.value + drift.radius, 0.0) / process.discount if process.discount else 0.0
         return Estimate(0.0, doubt, "gains do not exceed expenses: pay everything at once")
-    if process.discount == 0:
+    if process.discount < NO_DISCOUNT * process.gain_rate:
         raise InputError(
             "there is no optimal level at discount 0, since the dividends grow without bound "
             "as the level rises; give a discount above 0"
@@ -58,7 +61,7 @@ def optimal_barrier(
     low = high / 2
     while share(low).value > 1:
         low /= 2
-    exact = process.gains.rational is not None and not grid
+    exact = matrix_form(process.gains) is not None and not grid
     precision = 1e-15 if exact else max(tolerance / 100, 1e-15)
     level = brentq(lambda b: math.log(float(share(b))), low, high, xtol=1e-300, rtol=precision)
     found = share(level)

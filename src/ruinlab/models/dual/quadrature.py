@@ -19,9 +19,12 @@ _GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5])
 _LOBATTO = 0.5 + np.array([-0.5, -(0.05**0.5), 0.05**0.5, 0.5]), np.array([1, 5, 5, 1]) / 12
 
 
-def panel_edges(law: Distribution, limit: float) -> Array:
-    """Edges from 0 to ``limit`` between which three Gauss points integrate ``law.sf`` fully."""
-    unit = min(law.typical, limit)
+def panel_edges(law: Distribution, length: float, limit: float) -> Array:
+    """Edges from 0 to ``limit`` between which three Gauss points integrate ``law.sf`` fully.
+
+    Fully means to rounding, beside an integral of the size of ``length``.
+    """
+    unit = min(law.typical, length, limit)
     octaves = unit * 2.0 ** np.arange(-50, math.log2(limit / unit))
     edges = np.unique(np.concatenate([[0.0, limit], octaves, law.kinks, law.atoms[0]]))
     found = [edges[edges <= limit]]

@@ -13,10 +13,10 @@ import numpy as np
 from ruinlab.errors import InputError
 from ruinlab.models.dual.exact import ExactPassage
 from ruinlab.models.dual.grid import GridPassage
-from ruinlab.models.dual.lundberg import capped_transform, largest_root
+from ruinlab.models.dual.lundberg import capped_transform, largest_root, matrix_form
 from ruinlab.models.dual.passage import Passage, PassageAtZero
 from ruinlab.models.dual.process import DualProcess
-from ruinlab.models.dual.quadrature import panel_edges
+from ruinlab.models.dual.quadrature import in_chunks, panel_edges
 from ruinlab.numerics.ball import Ball
 from ruinlab.numerics.estimate import Array, Estimate
 
@@ -42,7 +42,7 @@ def choose_route(process: DualProcess, level: float, surplus: Array, grid: bool 
     """The closed form where there is one, unless ``grid`` is set."""
     if level == 0:
         return _ClosedForm(lambda force: PassageAtZero(_at(process, force), level, surplus))
-    law = process.gains.rational
+    law = matrix_form(process.gains)
     if law is None or grid:
         return _Grids(process, level, surplus)
     return _ClosedForm(lambda force: ExactPassage(_at(process, force), level, surplus, law))
@@ -64,11 +64,12 @@ class _Grids:
             raise InputError(
                 f"level must be at most {MAX_SPAN * length:.6g} for these gains, not {level:g}: "
                 f"that is {MAX_SPAN:,} times the mean gain or the expenses between gains, "
-                "whichever is less. Gains of phase type have no such limit"
+                "whichever is less"
             )
         self._process, self._level, self._surplus = process, level, surplus
-        self._coarsest = 1 << math.ceil(math.log2(max(2 * level / length, MIN_CELLS)))
-        self._edges = panel_edges(process.gains, level)
+        self._span = level / length
+        self._coarsest = 1 << math.ceil(math.log2(max(2 * self._span, MIN_CELLS)))
+        self._edges = panel_edges(process.gains, length, level)
         transform = capped_transform(process.gains, self._edges)
         self._root = functools.cache(lambda force: largest_root(_at(process, force), transform))
         self._kept: dict[int, Passages] = {}
@@ -76,23 +77,32 @@ class _Grids:
     def evaluate(self, formula: Formula, tolerance: float, unit: float) -> Estimate:
         """Halve the step, and extrapolate each pair of grids to a step of 0."""
         cells = self._coarsest
-        coarse, extrapolated = formula(self._passages(cells)), []
+        fine, extrapolated = formula(self._passages(cells)), []
         while True:
             cells *= 2
-            fine = formula(self._passages(cells))
+            coarse, fine = fine, formula(self._passages(cells))
             extrapolated.append(fine + (fine - coarse) / 3)
-            coarse = fine
             if len(extrapolated) < GRIDS - 1:
                 continue
             best = extrapolated[-1]
             earlier, last = np.abs(np.diff([each.value for each in extrapolated[-3:]], axis=0))
-            # Atoms between nodes make the error erratic, so one small change proves nothing.
-            change = np.maximum(3 * last, earlier)
+            erratic = self._erratic(cells) * np.abs(best.value)
+            change = np.maximum(np.maximum(3 * last, earlier), erratic)
             goal = tolerance * np.maximum(unit, np.abs(best.value))
             # No finer grid helps once rounding dominates, or after an overflow.
             unsettled = (change + best.radius > goal) & (change > best.radius)
             if cells >= MAX_CELLS or not unsettled.any():
                 return Estimate(best.value, change + best.radius, "renewal equation, extrapolated")
+
+    def _erratic(self, cells: int) -> float:
+        """The relative error that extrapolation keeps, and that several grids can share by chance.
+
+        An atom p, or a peak narrower than a cell, puts a kink between nodes, which costs up to
+        p·(step/length)²/8. Third differences of the survival function find √Σp².
+        """
+        survival = in_chunks(self._process.gains.sf, np.linspace(0.0, self._level, cells + 1))
+        atoms = float(np.linalg.norm(np.diff(survival, 3))) / math.sqrt(6)
+        return atoms * (self._span / cells) ** 2 / 8
 
     def _passages(self, cells: int) -> Passages:
         @functools.cache
