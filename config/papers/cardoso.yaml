@@ -132,6 +132,29 @@ runs:
       horizon: 10
       beta: 100
 
+labels:
+  "V_exact(*)": "$V(#1)$"
+  "V_d(*)": "$V_d(#1,t)$"
+  "V_star(*)": "$V_d^*(#1,t)$"
+  "V_tilde(*)": '$\tilde{V}_d(#1,t)$'
+  "V_upper(*)": '$\overline{V}_d(#1,t)$'
+  "V_lower(*)": '$\underline{V}_d(#1,t)$'
+  "psi_d(*)": '$\psi_d(#1,t)$'
+  "psi_upper(*)": '$\overline{\psi}_d(#1,t)$'
+  "psi_lower(*)": '$\underline{\psi}_d(#1,t)$'
+  "phi_d(*)": '$\varphi_d(#1,t)$'
+  "L_d(*)": "$L_d(#1,t)$"
+  "M_d(*)": "$M_d(#1,t)$"
+  "t=inf": '$t = \infty$'
+  "t=*": "$t = #1$"
+  "(*)": "$(u,b) = (#1)$"
+  "t q=* exponential": "Exponential, $t_{#1}$"
+  "t q=* pareto": "Pareto, $t_{#1}$"
+  "t q=*": "$t_{#1}$"
+  "V q=* exponential": "Exponential, $V_d$"
+  "V q=* pareto": "Pareto, $V_d$"
+  "V q=* delta=*": '$V_d(u,b,t_{#1})$, $\delta = #2$'
+
 # `pairs` are (u, b).
 tables:
   "1":
@@ -145,6 +168,7 @@ tables:
     caption: Model I, approximations to $V$. Exponential claims, $c = 1.1$, $\delta = 0.005$.
     select: {model: *impatient, symbols: [V_exact, V_d, V_star, V_tilde], pairs: *low, horizons: *long}
   "3":
+    places: &by-pair {"*_q(*) @ *": "(#2) @ #1 #3"}
     caption: >-
       Model I, the last time $t_q$ at which $\psi_d \le q$, and the dividends until then.
       Exponential claims, $c = 1.1$.
@@ -168,6 +192,7 @@ tables:
     caption: Model I, $V$ and $\psi$ with their bounds. Pareto claims, $c = 1.1$, $\delta = 0.001$.
     select: {<<: *bounded, model: *pareto}
   "6":
+    places: *by-pair
     caption: Model I, $t_q$ for $q = 0.05$ and the dividends until then. $c = 1.1$, $\delta = 0.001$.
     select:
       pairs: [[10, 10], [20, 20], [30, 50], [40, 50], [50, 50]]

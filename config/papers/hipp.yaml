@@ -50,9 +50,24 @@ runs:
       sweeps: {bellman: 800, iteration: 150}
       points: 500  # for the Bellman equation in full
 
+labels:
+  "z*": "$z_#1$"
+  K: $K$
+  A: $A$
+  C: $C$
+  gamma_0: $\gamma_0$
+  "V(*;*) short": "$V(#1,#2)$, rounded"
+  "V(*;*) Bellman": "$V(#1,#2)$, Bellman method"
+  "V(*;*) *": "$V(#1,#2)$, #3"
+  "V(*;*)": "$V(#1,#2)$"
+  "Lagrange L=* alpha": "$L = #1$, ruin probability"
+  "Lagrange L=* value": "$L = #1$, value"
+  value: Value
+
 tables:
   "3":
-    caption: The numbers of Section 3, which the paper gives in its text.
+    heading: Section 3
+    caption: The numbers that the paper gives in its text.
     select: {misprinted_multiplier: 2.93}
 
 figures:
