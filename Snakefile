@@ -18,9 +18,9 @@ for user_rules in STUDY.files("workflow/rules/user", "*.smk"):
 include: "workflow/rules/report.smk"
 
 
+# A refused scenario has no table and so fails the run, but the report is still made.
 rule all:
     default_target: True
-    """A refused scenario has no table and so fails the run, but the report is still made."""
     input:
         "report/index.html",
         expand("results/scenarios/{scenario}/results.csv", scenario=SCENARIOS),

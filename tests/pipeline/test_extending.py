@@ -25,7 +25,7 @@ def test_the_manuals_paper_has_five_matches_and_an_erratum(example_run):
     statuses = [row["status"] for row in example_run.rows("results/comparison.csv")]
     assert statuses == ["match"] * 5 + ["erratum"]
     page = example_run.read("report/index.html")
-    assert "1 printed value is wrong" in page
+    assert "1 of 6 values is wrong" in page
     assert "up to 25% too large" in page
 
 

@@ -78,3 +78,13 @@ def test_a_faulty_published_file_is_refused_with_its_line(tmp_path, lines, messa
     path.write_text(f"table,row,column,published\n{lines}\n")
     with pytest.raises(InputError, match=message):
         compare("example", [Cell("1", "a", "b", 1.0)], path)
+
+
+def test_places_fold_rows_into_the_papers_layout(tmp_path):
+    path, text = tmp_path / "example.yaml", manual_files()["config/papers/example.yaml"]
+    cells = [compared(1.0, "1", "t(5)", "q=1"), compared(2.0, "2", "V(5)", "q=1")]
+    path.write_text(text.replace('"1": {', '"1": {places: {"*(*) @ *": "#2 @ #1 #3"}, ', 1))
+    assert tables_of(load_paper(path), cells)[0].to_csv() == "row,t q=1,V q=1\n5,1.0,2.0\n"
+    path.write_text(text.replace('"1": {', '"1": {places: {"*(*) @ *": "#2 @ #3"}, ', 1))
+    with pytest.raises(InputError, match="two of example's cells in one place"):
+        tables_of(load_paper(path), cells)

@@ -50,7 +50,7 @@ rule tables:
     input:
         script=script_path("tables"),
         comparison="results/comparison.json",
-        # Of these files only the labels matter, and they are in params.
+        # Of these files only the labels and places matter, and they are in params.
         papers=[ancient(STUDY.paper_file(paper)) for paper in PAPERS],
     output:
         exhibit_files("tables", ["csv", "tex"]),

@@ -83,7 +83,8 @@ def exhibit_files(kind, endings, papers=PAPERS):
 
 
 def table_labels(wildcards):
-    return to_json([table.labels for paper in PAPERS.values() for table in paper.tables.values()])
+    tables = [table for paper in PAPERS.values() for table in paper.tables.values()]
+    return to_json([[table.labels, table.places] for table in tables])
 
 
 def report_contents(wildcards):

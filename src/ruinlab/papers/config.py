@@ -34,6 +34,7 @@ class Exhibit:
     caption: str
     select: Mapping[str, Any]
     labels: Mapping[str, str]
+    places: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -134,14 +135,18 @@ def _run(key: str, raw: object) -> Mapping[str, Any]:
 
 
 def _exhibit(key: str, raw: object, labels: Mapping[str, str]) -> Exhibit:
-    entry = keyed(key, raw, ["caption"], ["heading", "select", "labels"])
+    entry = keyed(key, raw, ["caption"], ["heading", "select", "labels", "places"])
     _check_plain(f"{key}.select", entry.get("select", {}))
     own = _labels(f"{key}.labels", entry.get("labels", {}))
+    places = _labels(f"{key}.places", entry.get("places", {}))
+    if not all(" @ " in place for place in places.values()):
+        raise InputError(f"each of {key}.places must read 'row @ column': 'new row @ new column'")
     return Exhibit(
         _text(f"{key}.heading", entry["heading"]) if "heading" in entry else None,
         _text(f"{key}.caption", entry["caption"]),
         _mapping(f"{key}.select", entry.get("select", {})),
         own | {pattern: label for pattern, label in labels.items() if pattern not in own},
+        places,
     )
 
 

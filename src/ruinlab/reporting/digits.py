@@ -25,7 +25,8 @@ def like_printed(compared: Compared, value: float) -> str:
         return str(value)
     unit = compared.printed.unit
     if unit == 0 or compared.cell.tolerance is not None:
-        return f"{value:z.{EXACT_DECIMALS}f}".rstrip("0").rstrip(".")
+        decimals = max(EXACT_DECIMALS, len(compared.published.partition(".")[2]))
+        return f"{value:z.{decimals}f}".rstrip("0").rstrip(".")
     exact = Decimal(repr(value))
     last = max(round(math.log10(unit)), exact.adjusted() + 1 - FLOAT_DIGITS)
     return f"{exact.quantize(Decimal(1).scaleb(last), ROUNDINGS[compared.cell.rounding]):zf}"

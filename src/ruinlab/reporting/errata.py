@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -82,17 +83,22 @@ def findings_of(
 
 def verdict_on(comparison: Sequence[Compared], findings: Sequence[Finding]) -> PaperVerdict:
     """Only an erratum whose checks held counts against the paper."""
-    held = [finding for finding in findings if not finding.failed]
-    severities = {finding.erratum.severity for finding in held if finding.cells or finding.checks}
-    wrong = sum(len(each.explained) for each in findings if each.erratum.severity == "value")
+    held = [each for each in findings if not each.failed and (each.explained or each.checks)]
+    severities = Counter(each.erratum.severity for each in held)
+    wrong = sum(
+        len(each.explained) for each in findings if each.erratum.severity in ("headline", "value")
+    )
     counts = status_counts(comparison)
-    faults = ["a main result is wrong"] if "headline" in severities else []
-    if wrong and not faults:
-        faults.append(f"{counted(wrong, 'printed value is', 'printed values are')} wrong")
+    faults = []
+    if main := severities["headline"]:
+        faults.append(f"{main} main results are wrong" if main > 1 else "a main result is wrong")
+    elif wrong:
+        verb = "is" if wrong == 1 else "are"
+        faults.append(f"{wrong:,} of {counted(len(comparison), 'value')} {verb} wrong")
     if missed := counts["not_reproduced"]:
         faults.append(f"{counted(missed, 'value')} could not be reproduced")
     if faults:
-        grade = "wrong" if "headline" in severities else "flawed"
+        grade = "wrong" if main else "flawed"
         return PaperVerdict(grade, "; ".join(faults).capitalize())
     text = "The tables hold"
     if counts["erratum"] or counts["last_digit"]:
@@ -102,5 +108,5 @@ def verdict_on(comparison: Sequence[Compared], findings: Sequence[Finding]) -> P
     return PaperVerdict("holds", text)
 
 
-def counted(number: int, singular: str, plural: str = "") -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

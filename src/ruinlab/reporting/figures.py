@@ -159,7 +159,7 @@ def _ticks(axis: Axis, logarithmic: bool) -> None:
     if high / low < 4:
         axis.set_major_locator(MaxNLocator(5))
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 50 else (1,), numticks=8))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,), numticks=8))
     style = "g" if low > 1e-4 and high < 1e5 else ".0e" if high / low >= 4 else ".2g"
     axis.set_major_formatter(FuncFormatter(lambda tick, _: typeset(format(tick, style))))
     axis.set_minor_formatter(NullFormatter())

@@ -24,12 +24,15 @@ def add_marks(axes: Axes, marks: Sequence[Mark], colour: str) -> None:
     axes.autoscale_view()
     taken = np.concatenate([_along(_in_points(axes, line.get_xydata())) for line in axes.lines])
     low, high = axes.bbox.get_points() * 72 / axes.figure.dpi
-    for mark, point in zip(marks, _in_points(axes, points), strict=True):
+    places = _in_points(axes, points)
+    for mark, point in zip(marks, places, strict=True):
         half = np.array([CHARACTER * len(mark.text), FONT_SIZE]) / 2
         centres = point + np.array(SIDES) * (half + GAP)
         outside = np.maximum(low - centres + half, 0) + np.maximum(centres + half - high, 0)
         covered = (np.abs(taken - centres[:, None]) < half + 1.5).all(axis=2).sum(axis=1)
-        best = int(np.argmin(covered + 100 * outside.sum(axis=1)))
+        # A label beside two points could belong to either.
+        beside = (np.abs(places - centres[:, None]) < half + 2 * GAP).all(axis=2).sum(axis=1)
+        best = int(np.argmin(covered + 10 * beside + 100 * outside.sum(axis=1)))
         rightward, upward = SIDES[best]
         axes.annotate(
             mark.text,

@@ -15,7 +15,7 @@ from ruinlab.errors import InputError, suggestion
 from ruinlab.reporting.labels import Label
 from ruinlab.reporting.numbers import typeset
 
-SPAN = re.compile(r"(\$\$.+?\$\$|\$.+?\$|`.+?`)", re.DOTALL)
+SPAN = re.compile(r"(\$\$.+?\$\$|\$.+?\$[,.;:)]*|`.+?`)", re.DOTALL)
 FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 #: Browsers never break a formula, so one of more characters than this is set in several pieces.
@@ -39,7 +39,8 @@ def inline(text: str, figures: Mapping[str, object] | None = None) -> Markup:
         elif piece.startswith("`"):
             pieces.append(Markup("<code>{}</code>").format(piece[1:-1]))
         else:
-            pieces.append(formula(piece.strip("$"), displayed=piece.startswith("$$")))
+            tex, _, punctuation = piece.rpartition("$")
+            pieces.append(formula(tex.strip("$"), piece.startswith("$$"), punctuation))
     return Markup().join(pieces)
 
 
@@ -48,7 +49,7 @@ def label(name: Label) -> Markup:
 
 
 @functools.cache
-def formula(tex: str, displayed: bool = False) -> Markup:
+def formula(tex: str, displayed: bool = False, punctuation: str = "") -> Markup:
     """MathML, which browsers typeset by themselves, offline and without JavaScript."""
     tokens = list(_parsed(tex, displayed)[0])
     if displayed:
@@ -58,10 +59,13 @@ def formula(tex: str, displayed: bool = False) -> Markup:
     else:
         pieces = [tokens]
     opening = '<math displaystyle="true">' if displayed else "<math>"
-    mathml = "<wbr>".join(
+    elements = [
         opening + "".join(ElementTree.tostring(token, "unicode") for token in piece) + "</math>"
         for piece in pieces
-    )
+    ]
+    if punctuation:  # Or it could start the next line.
+        elements[-1] = f'<span class="tied">{elements[-1]}{escape(punctuation)}</span>'
+    mathml = "<wbr>".join(elements)
     return Markup(f'<span class="displayed">{mathml}</span>' if displayed else mathml)
 
 

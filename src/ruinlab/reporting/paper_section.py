@@ -15,6 +15,7 @@ from ruinlab.papers.config import Paper
 from ruinlab.reporting.comparison import Compared, status_counts
 from ruinlab.reporting.digits import recomputed_text, split_at_difference
 from ruinlab.reporting.errata import Finding, PaperVerdict, findings_of, verdict_on
+from ruinlab.reporting.labels import Label
 from ruinlab.reporting.markup import inline, prose
 from ruinlab.reporting.numbers import decimal_padding
 from ruinlab.reporting.panels import inline_panels
@@ -33,6 +34,8 @@ class Digits:
 @dataclass(frozen=True)
 class ShownCell:
     anchor: str
+    row: Label
+    column: Label
     printed: Digits
     recomputed: Digits
 
@@ -44,7 +47,19 @@ class ShownTable:
     heading: str
     caption: Markup
     counts: dict[str, int]
+    #: By the row and column of the published file.
     cells: dict[tuple[str, str], ShownCell]
+
+    @property
+    def width(self) -> int:
+        """Roughly, in ems of a wide font. The page shrinks a table that would not fit."""
+        characters: dict[str, int] = {}
+        for cell in self.cells.values():
+            longest = max(
+                len(n.same + n.different + n.padding) for n in (cell.printed, cell.recomputed)
+            )
+            characters[cell.column.key] = max(longest, characters.get(cell.column.key, 0))
+        return round(10 + sum(2.9 + 1.22 * count for count in characters.values()))
 
 
 @dataclass(frozen=True)
@@ -103,19 +118,20 @@ def _table(paper: Paper, table: Table) -> ShownTable:
     anchor = f"{paper.name}-table-{table.name}"
     shown = {}
     for across, column in enumerate(table.columns, 1):
-        cells = {
-            (down, row.key): table.cells[row.key, column.key]
+        cells = [
+            (down, row, table.cells[row.key, column.key])
             for down, row in enumerate(table.rows, 1)
             if (row.key, column.key) in table.cells
-        }
-        texts = {place: (each.published, recomputed_text(each)) for place, each in cells.items()}
-        paddings = [decimal_padding(side) for side in zip(*texts.values(), strict=True)]
-        for (down, row), (printed, ours) in texts.items():
-            differs = cells[down, row].differs
-            shown[row, column.key] = ShownCell(
+        ]
+        texts = [(each.published, recomputed_text(each)) for _, _, each in cells]
+        padding = decimal_padding(text for pair in texts for text in pair)
+        for (down, row, each), (printed, ours) in zip(cells, texts, strict=True):
+            shown[each.cell.row, each.cell.column] = ShownCell(
                 f"{anchor}-r{down}c{across}",
-                _digits(printed, ours if differs else printed, paddings[0]),
-                _digits(ours, printed if differs else ours, paddings[1]),
+                row,
+                column,
+                _digits(printed, ours if each.differs else printed, padding),
+                _digits(ours, printed if each.differs else ours, padding),
             )
     counts = status_counts(list(table.cells.values()))
     exhibit = paper.tables[table.name]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ruinlab.errors import InputError
@@ -25,6 +25,11 @@ class Table:
 
     def across(self, row: Label) -> list[Compared | None]:
         return [self.cells.get((row.key, column.key)) for column in self.columns]
+
+    def expression(self, row: Label) -> str:
+        """The TeX of the one printed expression that all of a row's cells evaluate, if any."""
+        expressions = {each.cell.expression for each in self.across(row) if each}
+        return expressions.pop() if len(expressions) == 1 else ""
 
     def blocks(self) -> list[list[Label]]:
         """The rows in groups that share their parameters, if all rows fall into such groups."""
@@ -52,24 +57,37 @@ class Table:
 
 def tables_of(paper: Paper, comparison: Iterable[Compared]) -> list[Table]:
     """The paper's tables, in the order of its YAML file."""
-    cells: dict[str, dict[tuple[str, str], Compared]] = {}
+    by_table: dict[str, list[Compared]] = {}
     for each in comparison:
         if each.paper == paper.name:
-            cells.setdefault(each.cell.table, {})[each.cell.row, each.cell.column] = each
-    if unmatched := sorted(cells.keys() ^ paper.tables.keys()):
+            by_table.setdefault(each.cell.table, []).append(each)
+    if unmatched := sorted(by_table.keys() ^ paper.tables.keys()):
         raise InputError(
             f"the table '{unmatched[0]}' must be both under 'tables' in "
             f"config/papers/{paper.name}.yaml and among the paper's printed values"
         )
     tables = []
     for name, exhibit in paper.tables.items():
+        cells = {_place(each, exhibit.places): each for each in by_table[name]}
+        if len(cells) < len(by_table[name]):
+            raise InputError(f"tables.{name}.places puts two of {paper.name}'s cells in one place")
         by_row: dict[str, list[str]] = {}
-        for row, column in cells[name]:
+        for row, column in cells:
             by_row.setdefault(row, []).append(column)
         rows = [label_of(row, exhibit.labels) for row in by_row]
         columns = [label_of(column, exhibit.labels) for column in _merged(by_row.values())]
-        tables.append(Table(name, rows, columns, cells[name]))
+        tables.append(Table(name, rows, columns, cells))
     return tables
+
+
+def _place(compared: Compared, places: Mapping[str, str]) -> tuple[str, str]:
+    """The row and column in which the paper prints a cell, where they are not its keys."""
+    cell = compared.cell
+    moved = label_of(f"{cell.row} @ {cell.column}", places).markup
+    if moved is None:
+        return cell.row, cell.column
+    row, _, column = moved.partition(" @ ")
+    return row, column
 
 
 def _merged(rows: Iterable[Sequence[str]]) -> list[str]:
