@@ -101,7 +101,7 @@ def test_the_seed_decides_the_resamples_of_a_fit():
 
 
 def test_a_resample_with_no_admissible_level_pays_nothing():
-    keys = {"claims": FILE | {"years": 100}, "premium": 330, "surplus": 300}
+    keys = {"premium": 3100, "surplus": 600}
     keys |= {"horizon": 5, "tolerance": 1e-3}
     limit = 1.1 * table(FROM_ZERO, **keys).value[0]
     keys |= {"strategy": barrier("optimal"), "ruin_limit": limit, "quantities": ["dividends"]}

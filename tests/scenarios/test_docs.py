@@ -25,6 +25,7 @@ def page(name):
 
 def numbers(text):
     """All but the error estimates, whose digits depend on the machine."""
+    text = re.sub("Error of the level.*", "", text)
     words = re.findall(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?", text)
     return [float(word.rstrip(".")) for word in words if not re.fullmatch(r"\d\.\de.\d+", word)]
 

@@ -65,7 +65,6 @@ def test_each_horizon_has_its_own_best_level():
     "changes",
     [
         {"quantities": ["net_value"]},
-        {"quantities": ["net_value", "dividends"], "on_ruin": "restart", "discount": 0.005},
         {
             "quantities": ["net_value", "dividends"],
             "strategy": barrier("optimal", objective="net_value"),
@@ -73,10 +72,16 @@ def test_each_horizon_has_its_own_best_level():
         {"strategy": barrier("optimal", type="threshold", dividend_rate=0.2)},
         {"interest": 0.005},
     ],
-    ids=["net value", "restart", "objective", "threshold", "interest"],
+    ids=["net value", "objective", "threshold", "interest"],
 )
 def test_the_best_level_beats_its_neighbours(changes):
     assert_is_best(PAYING | changes, around)
+
+
+def test_with_restarts_it_is_best_to_hold_no_capital():
+    # Capital earns nothing and ruin costs only the deficit, so the net income is all there is.
+    row = table(PAYING, on_ruin="restart", quantities=["net_value", "dividends"]).iloc[0]
+    assert (row.level, row.value) == (0, pytest.approx(0.25 / 0.02))
 
 
 def test_on_a_lattice_the_best_level_is_one_of_its_states():

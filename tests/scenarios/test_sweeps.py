@@ -84,12 +84,18 @@ def test_only_large_work_is_split():
 
 @pytest.mark.parametrize(
     "scenario",
-    [CLASSICAL, DUAL, SEMI_MARKOV, DE_FINETTI, varied(DUAL, strategy=barrier("optimal"))],
+    [
+        CLASSICAL,
+        DUAL,
+        SEMI_MARKOV,
+        varied(DE_FINETTI, ruin_limit=0.1),
+        varied(DUAL, strategy=barrier("optimal")),
+    ],
     ids=lambda scenario: scenario["model"],
 )
 def test_even_one_number_gets_a_figure_and_is_stored_exactly(scenario):
     answered = result(scenario)
-    assert len(answered.figures[0].figure.panels[0].series[0].x) >= 10
+    assert len(answered.figures[0].figure.panels[0].series[0].x) >= 9
     stored = ScenarioResult.from_json(answered.to_json())
     assert stored.rows == answered.rows
     assert stored.to_json() == answered.to_json()

@@ -55,8 +55,8 @@ def _against_surplus(case: Case) -> list[Row]:
     unit = case.source.law.typical if case.source else 1
     top = max(2 * largest, 10 * unit, 1.25 * strategy.level if strategy else 0)
     surplus = np.linspace(0, top, 26)
-    if case.source is None:
-        surplus = np.unique(surplus.round())
+    if case.source is None:  # Surpluses are whole, and a ruin limit may rule out lower ones.
+        surplus = np.unique(np.linspace(case.question.surplus.min(), top + 2, 13).round())
     return answer(_for_drawing(case, surplus=surplus)).rows
 
 
@@ -95,13 +95,13 @@ def _around_the_optimum(case: Case, rows: Sequence[Row]) -> list[CaptionedFigure
     ]
 
 
-def _groups(rows: Sequence[Row], columns: Sequence[str]) -> dict[str, list[Row]]:
+def _groups(rows: Sequence[Row], columns: Sequence[str]) -> list[tuple[str, list[Row]]]:
     """The rows by the values of those ``columns`` that vary, under a label for the legend."""
     varying = [column for column in columns if len({row[column] for row in rows}) > 1]
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(row[column] for column in varying), []).append(row)
-    return {_label(group[0], varying): group for group in groups.values()}
+    return [(_label(group[0], varying), group) for group in groups.values()]
 
 
 def _label(row: Row, columns: Sequence[str]) -> str:
@@ -131,13 +131,12 @@ def _curves(
         return None
     names = list(dict.fromkeys(row["quantity"] for row in rows))
     shown = [(name, "value", _words(name)) for name in names]
+    if searched:
+        shown.append((names[-1], "level", "best level"))
     panels, caption = [], ""
-    for name, column, title in [
-        *shown,
-        *([(names[-1], "level", "best level")] if searched else []),
-    ]:
+    for name, column, title in shown:
         own = [row for row in rows if row["quantity"] == name]
-        groups = list(_groups(own, [each for each in inputs if each != axis]).items())
+        groups = _groups(own, [each for each in inputs if each != axis])
         series = [
             part
             for colour, index in enumerate(_thinned(len(groups), MAX_CURVES))
@@ -172,7 +171,7 @@ def _frontier(
     rows: Sequence[Row], inputs: Sequence[str], best: float | None = None
 ) -> CaptionedFigure | None:
     rows = [row for row in rows if row["quantity"] in _FRONTIER and row["level"] is not None]
-    groups = list(_groups(rows, [each for each in inputs if each != "level"]).items())
+    groups = _groups(rows, [each for each in inputs if each != "level"])
     series, marks = [], []
     for colour, index in enumerate(_thinned(len(groups), MAX_CURVES)):
         label, group = groups[index]

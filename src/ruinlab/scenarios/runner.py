@@ -49,10 +49,9 @@ class Runner:
                     original = answer(case)
                 if not plan.sweep.axes and original.optima and not any(original.optima.values()):
                     raise InputError(original.warnings[-1])
-                for task in range(
-                    max(point * each, tasks.start), min((point + 1) * each, tasks.stop)
-                ):
-                    outcomes.append(self._outcome(case, original, task % each))
+                first = point * each
+                for number in range(max(tasks.start - first, 0), min(tasks.stop - first, each)):
+                    outcomes.append(self._outcome(case, original, number))
                     if progress:
                         progress(len(outcomes), len(tasks))
         return outcomes
