@@ -67,6 +67,14 @@ runs:
       converging: {surplus: 1.5, level: 3, depth: 80, count: 2048, repeats: 8}
       sketch: {surplus: 1.5, level: 2, horizon: 15}
 
+labels:
+  "(*) N=*": "$(u,b) = (#1)$, $N = #2$"
+  "(*)": "$(u,b) = (#1)$"
+  survival: $\phi(u,b)$
+  dividends: $V(u,b)$
+  "error N=*": "Error, $N = #1$"
+  "algorithm* *": "Algorithm #1, #2"
+
 tables:
   "1":
     caption: The probability of survival to $t = 100$, and the error of shorter simulations.
