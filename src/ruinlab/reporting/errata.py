@@ -94,7 +94,9 @@ def verdict_on(comparison: Sequence[Compared], findings: Sequence[Finding]) -> P
         faults.append(f"{main} main results are wrong" if main > 1 else "a main result is wrong")
     elif wrong:
         verb = "is" if wrong == 1 else "are"
-        faults.append(f"{wrong:,} of {counted(len(comparison), 'value')} {verb} wrong")
+        faults.append(
+            f"{wrong:,} of {counted(len(comparison), 'value')} {verb} wrong beyond rounding"
+        )
     if missed := counts["not_reproduced"]:
         faults.append(f"{counted(missed, 'value')} could not be reproduced")
     if faults:
