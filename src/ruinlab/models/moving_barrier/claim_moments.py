@@ -32,7 +32,10 @@ class ClaimMoments:
         self.claims = claims
         amounts, masses = claims.atoms
         has_density = masses.sum() < 1 - 1e-12
-        self._edges, self._powers = _panels(claims, reach) if has_density else (np.zeros(1),) * 2
+        self._edges: Array
+        self._powers: Array
+        no_panels = np.zeros(1), np.zeros((TERMS, 0))
+        self._edges, self._powers = _panels(claims, reach) if has_density else no_panels
         self._amounts, self._masses = amounts[amounts > 0], masses[amounts > 0]
         #: The probability of a claim that counts.
         self.mass = float(
@@ -97,7 +100,7 @@ def _panels(claims: Distribution, reach: float) -> tuple[Array, Array]:
     atoms_above = np.append(np.cumsum(masses[::-1])[::-1], 0.0)
     for _ in range(45):
         tail = claims.sf(edges) - atoms_above[np.searchsorted(amounts, edges, side="right")]
-        edges = edges[: max(np.count_nonzero(claims.sf(edges) > SMALLEST_TAIL), 1) + 1]
+        edges = edges[: max(int(np.sum(claims.sf(edges) > SMALLEST_TAIL)), 1) + 1]
         widths, mass = np.diff(edges), -np.diff(tail[: edges.size])
         fitted = claims.pdf(spread(edges[:-1], edges[1:], gauss(TERMS)[0])) @ fitting(TERMS)
         # A narrow peak can hide between the nodes, but not from the distribution function.

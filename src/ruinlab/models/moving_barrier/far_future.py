@@ -31,7 +31,7 @@ class FarFuture:
         self.certain = ruin_is_certain(process)
 
     def decades(self, probability: float) -> Array:
-        """Times a decade apart, after which ruin has at most ``probability``, or is out of reach."""
+        """Times a decade apart; if that is in reach, later ruin has at most ``probability``."""
         wait = 1 / self._process.claim_rate
         if self.certain:
             return MAX_CLAIMS * wait / np.array([100.0, 10.0, 1.0])
@@ -84,8 +84,8 @@ class FarFuture:
         doubts[:, (self._pace * times < 1e3) | (times < self._settling_time)] = np.inf
 
         logs, decays = self._lundberg
-        bounds = [math.exp(np.min(logs - decays * self._height(t), initial=0.0)) for t in times]
-        bounds = np.where(times < self._settling_time, 1.0, bounds)
+        lundberg = [math.exp(np.min(logs - decays * self._height(t), initial=0.0)) for t in times]
+        bounds = np.where(times < self._settling_time, 1.0, lundberg)
         size = (
             1.0 if name == "ruin_probability" else 1 + self._process.claims.typical + np.abs(totals)
         )

@@ -29,12 +29,15 @@ def solve(
     if amounts and not finite.all():
         if process.restart and not process.discount:
             raise forever.infinite(names[amounts[0]], "the process never ends")
-        problem = Problem(dynamics, [names[k] for k in amounts], surplus, horizons[-1:])
-        values[:, -1:, amounts], errors[:, -1:, amounts] = refine(problem, tolerance)
-        for k in [] if process.discount else amounts:
-            forever.require_settled(
-                names[k], values[:, -1, k], errors[:, -1, k], process.claims.typical
-            )
+        wanted = [names[k] for k in amounts]
+        # Undiscounted dividends measure the company's life, and so whether its end is resolved.
+        watched = [] if process.discount or "dividends" in wanted else ["dividends"]
+        problem = Problem(dynamics, wanted + watched, surplus, horizons[-1:])
+        value, error = refine(problem, tolerance)
+        if not process.discount:
+            forever.require_settled(wanted[0], value, error, process.claims.typical)
+        values[:, -1, amounts] = value[:, 0, : len(wanted)]
+        errors[:, -1, amounts] = error[:, 0, : len(wanted)]
     if finite.any():
         problem = Problem(dynamics, names, surplus, horizons[finite])
         values[:, finite], errors[:, finite] = refine(problem, tolerance)

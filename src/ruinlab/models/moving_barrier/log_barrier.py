@@ -67,10 +67,8 @@ def solve(
             total, doubt = future.limit(name, decades, value[:, late, k], error[:, late, k], alive)
             forever.require_settled(name, total, doubt, problem.units[k])
         else:
-            total, doubt = (
-                value[:, -1, k],
-                error[:, -1, k] + future.discounted_bound(name, times[-1]),
-            )
+            total = value[:, -1, k]
+            doubt = error[:, -1, k] + future.discounted_bound(name, times[-1])
         values[:, -1, k], errors[:, -1, k] = total, doubt
     return values, errors
 

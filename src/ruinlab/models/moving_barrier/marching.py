@@ -86,7 +86,7 @@ def step_ends(problem: Problem, resolution: Resolution) -> Array:
     counts = np.ceil(np.diff(clock) * resolution.fineness / STRIDE).clip(min=1).astype(int)
     # Even a short stretch must get more steps as the rungs go up, or its error would stay hidden.
     # Early on the law is rough, and most so if the claims have atoms.
-    rough = resolution.rung * (2 if process.claims.atoms[0].size else 1)
+    rough = 2 * resolution.rung + 2 if process.claims.atoms[0].size else resolution.rung
     counts += np.where(is_early(process, stops[:-1]), rough, resolution.rung // 2)
     position = np.append(0, np.cumsum(counts))
     times = unit * np.expm1(np.interp(np.arange(position[-1] + 1), position, clock))

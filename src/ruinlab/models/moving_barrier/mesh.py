@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ruinlab.claims.distribution import Distribution
-from ruinlab.models.moving_barrier.dynamics import Dynamics, income, is_early
+from ruinlab.models.moving_barrier.dynamics import Dynamics, is_early
 from ruinlab.numerics.estimate import Array
 
 #: On the coarsest mesh, an element is wider by this share of its distance from a bend.
@@ -45,55 +45,23 @@ class Layout:
     """Makes the meshes for one problem."""
 
     def __init__(self, dynamics: Dynamics, surplus: Array, horizons: Array) -> None:
-        process, threshold, typical = (
-            dynamics.process,
-            dynamics.threshold,
-            dynamics.process.claims.typical,
-        )
+        process, threshold, claims = dynamics.process, dynamics.threshold, dynamics.process.claims
         self._dynamics = dynamics
-        self._first_width, kinks = _features(process.claims)
+        self._first_width, kinks = _features(claims)
         self.kinks = kinks[: MAX_KINKS_RISING if dynamics.rises else MAX_KINKS]
         # Below a place where the motion changes, the solution has a layer as wide as the
         # surplus climbs between two claims.
-        climb = 2 * process.premium / (process.claim_rate + process.discount)
-        self._layer = max(min(2 * typical, climb), 1e-6 * typical)
-        # A horizon that ends soon after dividends start sees only the top of that layer.
-        paying = horizons - dynamics.first_dividend if dynamics.rises else horizons
-        glimpse = (
-            2
-            * process.premium
-            * paying[(paying > 0) & is_early(process, horizons)].min(initial=np.inf)
-        )
-        plain = dynamics.rises and process.claims.is_smooth and process.claims.origin_power >= 1
-        self._top_width = float(
-            np.clip(glimpse, (0.5 if plain else 0.02) * self._layer, self._layer)
-        )
+        climb = process.premium / (process.claim_rate + process.discount)
+        self._layer = 2 * float(np.clip(climb, 1e-6 * claims.typical, claims.typical))
+        self._top_width = self._layer * _share_in_sight(dynamics, horizons, self._layer)
         levels = [threshold.level] if threshold else []
         self._bends = [(place, self._layer) for place in kinks[:4]]
-        self._bends += [(level, self._top_width) for level in levels]
-        if process.interest > process.claim_rate / 4:
-            # The solution has a branch point where the drift would be 0, just below a slow stretch.
-            slow = [(0.0, process.premium)]
-            if threshold:
-                slow.append(
-                    (
-                        threshold.level,
-                        float(income(process, threshold.level)) - threshold.dividend_rate,
-                    )
-                )
-            self._bends += [(x, max(drift / process.interest, 1e-4 * typical)) for x, drift in slow]
-        if process.interest:
-            # Above the surplus whose interest makes up for a negative loading, ruin turns rare.
-            width = 2 * typical * math.sqrt(1 + process.claim_rate / process.interest)
-            shortfall = process.claim_rate * typical - process.premium
-            gaps = [shortfall, shortfall + threshold.dividend_rate] if threshold else [shortfall]
-            self._bends += [(max(gap, 0.0) / process.interest, width) for gap in gaps]
+        self._bends += [(level, self._top_width) for level in levels] + _interest_bends(dynamics)
+        self._bulk = max([claims.typical + surplus.max(), *map(sum, self._bends)])
         # Over very many claims a tiny rate of ruin adds up. Under a light tail it hangs on the
         # solution's decay all the way up to the barrier, which no element may skip.
-        self._decay = 0.0
-        if dynamics.has_barrier and 1e5 < process.claim_rate * horizons[-1] < math.inf:
-            self._decay = min(process.claims.decay_rate, 3 / typical)
-        self._bulk = max([typical + surplus.max(), *map(sum, self._bends)])
+        long = dynamics.has_barrier and 1e5 < process.claim_rate * horizons[-1] < math.inf
+        self._decay = min(claims.decay_rate, 3 / claims.typical) if long else 0.0
         # The method is at its most accurate on an edge.
         asked = np.unique(surplus[surplus < dynamics.top])
         few = asked.size <= (MAX_SURPLUSES_RISING if dynamics.rises else MAX_SURPLUSES)
@@ -105,7 +73,7 @@ class Layout:
         dynamics, fineness = self._dynamics, resolution.fineness
         # A density like a fractional power needs its first element to shrink faster than the rest.
         power = dynamics.process.claims.origin_power
-        shrinking = 1.0 if float(power).is_integer() else (4 * fineness**3) ** (1 / max(power, 1))
+        shrinking = (4 * fineness**3) ** (1 / max(power, 1) ** 2) if power % 1 else 1.0
         bends = [(0.0, self._first_width / shrinking), *self._bends]
         if dynamics.has_barrier or dynamics.rises:
             bends.append((top, self._top_width))
@@ -147,6 +115,37 @@ class Layout:
             if min(abs(place - pin) for pin in pins) > 1e-10 * (place + self._layer):
                 pins.append(place)
         return np.sort(pins)
+
+
+def _share_in_sight(dynamics: Dynamics, horizons: Array, layer: float) -> float:
+    """A horizon that ends soon after dividends start sees only this share of the top layer."""
+    process, claims = dynamics.process, dynamics.process.claims
+    paying = horizons[is_early(process, horizons)]
+    if dynamics.rises:
+        paying = paying - dynamics.first_dividend
+    seen = 2 * process.premium * paying[paying > 0].min(initial=np.inf)
+    plain = dynamics.rises and claims.is_smooth and claims.origin_power >= 1
+    return float(np.clip(seen / layer, 0.5 if plain else 0.02, 1.0))
+
+
+def _interest_bends(dynamics: Dynamics) -> list[tuple[float, float]]:
+    """The places and widths of the bends that interest makes."""
+    process, threshold = dynamics.process, dynamics.threshold
+    force, typical = process.interest, process.claims.typical
+    if not force:
+        return []
+    stretches = [(0.0, process.premium)]
+    if threshold:
+        stretches.append((threshold.level, process.premium - threshold.dividend_rate))
+    bends = []
+    for start, premium in stretches:
+        # Above the surplus whose interest makes up for a negative loading, ruin turns rare.
+        shortfall = max(process.claim_rate * typical - premium, 0.0)
+        bends.append((shortfall / force, 2 * typical * math.sqrt(1 + process.claim_rate / force)))
+        # Where the drift would be 0 lies a branch point, which is sharp if claims are rare.
+        if force > process.claim_rate / 4:
+            bends.append((start, max(start + premium / force, 1e-4 * typical)))
+    return bends
 
 
 @lru_cache(maxsize=16)

@@ -18,6 +18,8 @@ from ruinlab.numerics.estimate import Array
 #: about a second's work. A problem whose third rung takes more than ``MAX_EFFORT`` is refused.
 EFFORT = 3e10
 MAX_EFFORT = 1e12
+#: While an error is above this, and above the tolerance, a rung may take so many times the effort.
+COARSE, PERSISTENCE = 1e-4, 5
 MAX_RUNGS = 11
 #: At most this many surpluses are solved again by themselves, each at about this least effort.
 MAX_FOLLOWED = 64
@@ -74,7 +76,10 @@ def _climb(
             break
         effort, rows = _effort(problem, Resolution(rung + 1)), missed.any(axis=1).sum()
         few = rows <= MAX_FOLLOWED and effort > rows * EFFORT_TO_FOLLOW
-        if effort > budget or (few and not np.any(missed & ~followable)):
+        coarse = np.any(errors > _allowed(problem, values, max(tolerance, COARSE)))
+        if effort > budget * (PERSISTENCE if coarse else 1) or (
+            few and not np.any(missed & ~followable)
+        ):
             break
     return values, errors
 
@@ -97,9 +102,8 @@ def _allowed(problem: Problem, values: Array, tolerance: float) -> Array:
 def _followable(problem: Problem) -> Array:
     """The pairs of surplus and horizon that may gain from a ceiling of their own."""
     dynamics, surplus = problem.dynamics, problem.surplus[:, None]
-    pairs = is_early(dynamics.process, problem.horizons) & (
-        surplus < dynamics.top if dynamics.rises else surplus >= 0
-    )
+    has_own = dynamics.rises & (surplus == dynamics.top)
+    pairs = is_early(dynamics.process, problem.horizons) & ~has_own
     if dynamics.has_barrier:
         return pairs
     gain = income(dynamics.process, surplus) * accumulated(dynamics.process, problem.horizons)
@@ -114,10 +118,7 @@ def _effort(problem: Problem, resolution: Resolution) -> float:
     assembly = 1500.0 * size * (size * terms + atoms)
     if problem.dynamics.rises:
         steps, unknowns = marching.step_ends(problem, resolution).size, marching.STAGES * size
-        return (
-            steps
-            * (unknowns**2 * (unknowns + problem.surplus.size) + marching.STAGES * assembly)
-            / 2
-        )
+        step = unknowns**2 * (unknowns + problem.surplus.size) + marching.STAGES * assembly
+        return steps * step / 2  # The mesh is smaller at first.
     products = 1 if math.isinf(problem.horizons[0]) else 40
     return assembly + products * size**2 * (size + problem.horizons.size)

@@ -17,6 +17,7 @@ TAYLOR_TERMS = 8
 TAYLOR_NORM = 1 / 16
 #: Horizons are taken in batches of this many, to bound the memory.
 BATCH = 1000
+NEGLIGIBLE = 1e-100
 
 
 def solve(problem: Problem, resolution: Resolution) -> tuple[Array, Array]:
@@ -41,11 +42,11 @@ def _forever(generator: Generator, discounts: Array) -> Array:
     for discount in np.unique(discounts):
         # Solve for the value on the ceiling and the rest's difference from it. The system
         # then holds the rate of ruin itself, and stays well posed however small that is.
-        system = discount * np.eye(one.size) - generator.matrix[0]
-        system[:, -1] = discount * one + generator.loss[0]
+        # A negligible discount keeps it regular where that rate is 0, as on a safe ceiling.
+        force = max(discount, NEGLIGIBLE * np.abs(generator.matrix).max())
+        system = force * np.eye(one.size) - generator.matrix[0]
+        system[:, -1] = force * one + generator.loss[0]
         wanted = rewards[:, discounts == discount]
-        if not system[-1].any():
-            system[-1, -1] = 1.0  # A safe ceiling, where nothing more happens.
         scale = np.abs(system).max(axis=1, keepdims=True)
         solved = np.linalg.solve(system / scale, wanted / scale)
         solved[:-1] += np.outer(one[:-1], solved[-1])
