@@ -60,7 +60,10 @@ def test_parsing_the_workflow_imports_nothing_heavy(tmp_path):
     )
     imported = set(re.findall(r"\| +([\w.]+)$", printed, re.MULTILINE))
     assert "ruinlab.papers.config" in imported
-    assert imported.isdisjoint({"scipy", "pandas", "matplotlib", "mpmath", "ruinlab.numerics"})
+    # Snakemake's Slurm plugin, where it is installed, imports NumPy and pandas by itself.
+    assert imported.isdisjoint(
+        {"scipy", "ruinlab.reporting", "matplotlib", "mpmath", "ruinlab.numerics"}
+    )
 
 
 @pytest.mark.parametrize(

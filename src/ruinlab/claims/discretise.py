@@ -27,6 +27,25 @@ def lattice_tail(claims: Distribution, spacing: float, size: int, chain: str = "
     return claims.sf(points[:-1] * (1 + 1e-14))
 
 
+def evenly_spread_tail(claims: Distribution, spacing: float, size: int) -> Array:
+    """The mean-preserving ``lattice_tail``, with every atom spread by the same variance.
+
+    Splitting an atom between two points adds between 0 and spacing²/4, depending on where it
+    falls. Topping that up to spacing²/4 makes the error regular, so that it can be extrapolated.
+    """
+    return lattice_tail(claims, spacing, size) - np.diff(extra_spread(claims, spacing, size))
+
+
+def extra_spread(claims: Distribution, spacing: float, size: int) -> Array:
+    """The mass that ``evenly_spread_tail`` moves from each point 0..size to either neighbour."""
+    amounts, chances = claims.atoms
+    places = amounts / spacing
+    inside = (places > 0.5) & (places < size + 0.5)
+    nearest = np.rint(places[inside])
+    shares = chances[inside] * (0.5 - np.abs(places[inside] - nearest)) ** 2 / 2
+    return np.bincount(nearest.astype(int), shares, size + 1)
+
+
 @dataclass(frozen=True)
 class StepLaw:
     """The compound Poisson total S of the lattice claims in one step."""

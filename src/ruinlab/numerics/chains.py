@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from scipy import fft
 
 from ruinlab.numerics.estimate import Array
 from ruinlab.numerics.series import (
@@ -106,20 +107,22 @@ class TwoSpeed:
 
     def lift(self, sequence: Array) -> Array:
         """Carry a sequence on the lower lattice, continued upward, to every state."""
-        above = (sequence[..., self.taps] * self.weights).sum(axis=-1)
+        above = np.zeros(1)
+        for taps, weights in zip(self.taps.T, self.weights.T, strict=True):
+            above = above + weights * sequence.take(taps, axis=-1)
         return np.concatenate([sequence[..., : self.split], above], axis=-1)
 
     @cached_property
     def _transform(self) -> tuple[Array, int]:
         terms = max(int(self.taps.max()) + 1, self.split)
         size = fft_size(terms + self.split)
-        return np.fft.rfft(self.law[:terms], size), size
+        return fft.rfft(self.law[:terms], size), size
 
     def _landing_low(self, values: Array) -> Array:
         """The part of a step that lands in states 1..split, from every state."""
         transform, size = self._transform
         landed = values[..., 1 : self.split + 1]
-        result = self.lift(np.fft.irfft(np.fft.rfft(landed, size) * transform, size))
+        result = self.lift(fft.irfft(fft.rfft(landed, size) * transform, size))
         result[..., self.split :] += self.edge * landed[..., -1:]
         return result
 

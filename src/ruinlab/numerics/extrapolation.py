@@ -11,15 +11,18 @@ FEWEST_GRIDS = 3
 
 
 class Refinement:
-    """Results whose error is a series in the square of the spacing, or is merely small.
+    """Results whose error may be a series in the spacing, or is merely small.
 
-    Richardson's extrapolation of each depth in ``depths`` gives a sequence of estimates, depth 0
-    being the results themselves. Each entry takes the sequence that has settled best, so an
-    extrapolation is used only where it is seen to work.
+    Each of ``extrapolations`` lists the powers of the spacing that it removes, as Richardson's
+    does, and so gives a sequence of estimates; the empty one gives the results themselves. Each
+    entry takes the sequence that has settled best, so an extrapolation is used only where it is
+    seen to work. Its error is three times the largest of its last ``changes``, each shrunk as a
+    first-order error would have since.
     """
 
-    def __init__(self, depths: tuple[int, ...]) -> None:
-        self._depths = depths
+    def __init__(self, extrapolations: tuple[tuple[int, ...], ...], changes: int = 2) -> None:
+        self._changes = changes
+        self._extrapolations = extrapolations
         self._spacings: list[float] = []
         self._values: list[Array] = []
         self._noise: list[Array] = []
@@ -34,14 +37,18 @@ class Refinement:
         self._values.append(values)
         self._noise.append(noise)
 
-    def settled(self, tolerance: float) -> Array:
-        """Which entries need no finer grid: they meet ``tolerance``, or only rounding is left."""
+    def settled(self, tolerance: float, scale: Array) -> Array:
+        """Which entries need no finer grid: they meet ``tolerance``, or only rounding is left.
+
+        Rounding errors are relative to ``scale`` for a value that is smaller than that.
+        """
         value, error = self.limit()
         size = np.maximum(1, np.abs(value))
         if len(self._spacings) < FEWEST_GRIDS + 2:
             return error <= tolerance * size
-        stalled = (error > self._limit(len(self._spacings) - 2)[1] / 2) & (error < 1e-8 * size)
-        return (error <= tolerance * size) | stalled
+        stalled = error > self._limit(len(self._spacings) - 2)[1] / 2
+        tiny = error < 1e-8 * np.maximum(scale, np.abs(value))
+        return (error <= tolerance * size) | (stalled & tiny)
 
     def limit(self) -> tuple[Array, Array]:
         """The best estimates so far, and their errors."""
@@ -49,23 +56,23 @@ class Refinement:
 
     def _limit(self, count: int) -> tuple[Array, Array]:
         values, errors = [], []
-        for depth in self._depths:
-            (oldest, _), (older, _), (newest, noise) = (
-                self._extrapolated(end, depth) for end in range(count - 2, count + 1)
-            )
-            # Even at first order, the last change is 1/(ratio − 1) of the error that is left.
-            ratio = self._spacings[count - 2] / self._spacings[count - 1]
-            change = np.maximum(np.abs(newest - older), np.abs(older - oldest) / ratio)
-            values.append(newest)
-            errors.append((1 + 1 / (ratio - 1)) * change + noise)
+        for powers in self._extrapolations:
+            ends = range(count, max(count - self._changes, 1) - 1, -1)
+            sequence, noise = zip(*(self._extrapolated(end, powers) for end in ends), strict=True)
+            shrunk = [self._spacings[count - 1] / self._spacings[end - 1] for end in ends[:-1]]
+            changes = np.abs(np.diff(sequence, axis=0)).T * shrunk
+            values.append(sequence[0])
+            # At first order, and with grids 1.5 apart, twice the last change is still to come.
+            errors.append(3 * changes.T.max(axis=0) + noise[0])
         best = np.argmin(errors, axis=0)
         return np.choose(best, values), np.choose(best, errors)
 
-    def _extrapolated(self, end: int, depth: int) -> tuple[Array, Array]:
-        used = slice(max(end - depth - 1, 0), end)
-        squares = (np.array(self._spacings[used]) / self._spacings[0]) ** 2
-        weights = np.array(
-            [np.prod([s / (s - own) for s in squares if s != own]) for own in squares]
+    def _extrapolated(self, end: int, powers: tuple[int, ...]) -> tuple[Array, Array]:
+        powers = powers[: end - 1]
+        used = slice(end - len(powers) - 1, end)
+        relative = np.array(self._spacings[used]) / self._spacings[end - 1]
+        weights = np.linalg.solve(
+            relative ** np.array([0, *powers])[:, None], np.eye(relative.size)[0]
         )
         return (
             np.tensordot(weights, self._values[used], 1),

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import fft
 
 from ruinlab.numerics.chains import Chain, Resolvent
 from ruinlab.numerics.estimate import Array
@@ -31,7 +32,7 @@ def unseen(chain: Chain, steps: Array) -> Array:
     left = np.zeros(steps.size)
     for law in chain.laws:
         size = fft_size(4 * law.size)
-        gain = np.minimum(np.abs(np.fft.rfft(law, size)), 1.0)
+        gain = np.minimum(np.abs(fft.rfft(law, size)), 1.0)
         rising = np.diff(gain) > 0
         peaks = 1 + np.flatnonzero(rising & np.append(~rising[1:], True))
         left = np.maximum(left, law[0] ** steps)
@@ -89,10 +90,13 @@ def arnoldi_sums(
             change[: len(previous)] -= previous
             previous = current
             with np.errstate(over="ignore", invalid="ignore"):
+                # The basis is orthonormal, so the coefficients show cheaply when it is too soon.
+                close = np.linalg.norm(change) <= 30 * TOLERANCE * np.linalg.norm(current) < np.inf
+            if exhausted or close:
                 largest = np.abs(current.T @ basis[:size]).max()
                 moved = 0.0 if exhausted else np.abs(change.T @ basis[:size]).max()
-            if moved <= TOLERANCE * largest < math.inf:
-                return basis[:size, states].T @ projected(size, steps), 2 * moved, largest
+                if moved <= TOLERANCE * largest:
+                    return basis[:size, states].T @ projected(size, steps), 2 * moved, largest
         if exhausted:
             break
         basis[size] = vector / length

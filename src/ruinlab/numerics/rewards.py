@@ -43,12 +43,19 @@ def collect(
     settle, are exact. Work is counted in states times steps.
     """
     counts, position = np.unique(steps, return_inverse=True)
+    states, place = np.unique(states, return_inverse=True)
     values = np.zeros((len(rewards), states.size, counts.size))
     error = np.zeros((len(rewards), 1, counts.size))
     unseen = krylov.unseen(chain, counts)
     exact = (unseen > krylov.MAX_UNSEEN) | (counts < 100)
-    if exact.any() and _work(chain, int(counts[exact].max()), len(rewards)) > max_work:
-        raise TooMuchWork
+
+    def require_affordable() -> None:
+        last = int(counts[exact].max(initial=0))
+        size = min(chain.size, int(states.max()) + last + 1)
+        if len(rewards) * min(_stepping_work(size, last), _squaring_work(size, last)) > max_work:
+            raise TooMuchWork
+
+    require_affordable()
     pending = _bands(counts, np.flatnonzero(~exact))
     while pending:
         band = pending.pop()
@@ -62,14 +69,12 @@ def collect(
         else:
             exact[band] = True
     if exact.any():
-        if _work(chain, int(counts[exact].max()), len(rewards)) > max_work:
-            raise TooMuchWork
-        found = _exactly(chain, rewards, discounts, counts[exact], states)
-        values[:, :, exact] = found
+        require_affordable()
+        values[:, :, exact] = _exactly(chain, rewards, discounts, counts[exact], states)
     # Each step can round by about one part in 1e16 of the largest value.
     largest = np.maximum(np.abs(values).max(axis=1), np.abs(rewards).max(axis=1)[:, None])
     error += (1e-14 + 2e-16 * counts) * largest[:, None]
-    return Collected(values[:, :, position], error[:, :, position])
+    return Collected(values[:, :, position][:, place], error[:, :, position])
 
 
 def by_stepping(
@@ -115,24 +120,21 @@ def _by_arnoldi(
     return Collected(values, errors[:, None] + np.outer(largest, unseen + 1e-12))
 
 
-def _work(chain: Chain, steps: int, rewards: int) -> float:
-    return rewards * min(_stepping_work(chain, steps), _squaring_work(chain, steps))
+def _stepping_work(size: int, steps: int) -> float:
+    return steps * (size + 500.0)
 
 
-def _stepping_work(chain: Chain, steps: int) -> float:
-    return steps * (chain.size + 500.0)
-
-
-def _squaring_work(chain: Chain, steps: int) -> float:
+def _squaring_work(size: int, steps: int) -> float:
     # A matrix product does about 500 multiplications in the time that a step spends on a state.
-    if chain.size > MAX_DENSE:
-        return math.inf
-    return chain.size**2 * (1 + steps.bit_length() * chain.size / 500)
+    return size**2 * (1 + steps.bit_length() * size / 500) if size <= MAX_DENSE else math.inf
 
 
 def _exactly(chain: Chain, rewards: Array, discounts: Array, steps: Array, states: Array) -> Array:
     last = int(steps[-1])
-    if _stepping_work(chain, last) <= _squaring_work(chain, last) * (1 + steps.size / chain.size):
+    chain = chain.lowest(max(int(states.max()) + last + 1, 2))
+    rewards = rewards[:, : chain.size]
+    squaring = _squaring_work(chain.size, last) * (1 + steps.size / chain.size)
+    if _stepping_work(chain.size, last) <= squaring:
         return by_stepping(chain, rewards, discounts, steps, states)
     identity = np.eye(chain.size)
     change = (chain.step(identity) - identity).T

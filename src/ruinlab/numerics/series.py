@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import fft  # it keeps its plans and batches rows, which NumPy's does not
 
 from ruinlab.numerics.estimate import Array
 
@@ -11,13 +12,13 @@ DIRECT_LIMIT = 100_000
 
 
 def fft_size(minimum: int) -> int:
-    """The smallest of 8, 9, 10, 12 or 15 times a power of two that is at least ``minimum``."""
-    unit = 1 << max((minimum - 1).bit_length() - 4, 0)
-    return next(k * unit for k in (8, 9, 10, 12, 15, 16) if k * unit >= minimum)
+    return int(fft.next_fast_len(int(minimum), real=True))
 
 
 def multiply(a: Array, b: Array, terms: int) -> Array:
     """The first ``terms`` coefficients of a·b."""
+    if terms == 0:
+        return np.empty(0)
     a, b = a[:terms], b[:terms]
     if a.size * b.size <= DIRECT_LIMIT:
         product = np.convolve(a, b)
@@ -25,7 +26,7 @@ def multiply(a: Array, b: Array, terms: int) -> Array:
             product[:terms] if product.size >= terms else np.pad(product, (0, terms - product.size))
         )
     size = fft_size(max(a.size + b.size - 1, terms))
-    return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[:terms]
+    return fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[:terms]
 
 
 def reciprocal(a: Array, terms: int) -> Array:
@@ -46,12 +47,12 @@ class Multiplier:
     def __init__(self, factor: Array, terms: int) -> None:
         self._terms = terms
         self._size = fft_size(2 * terms - 1)
-        self._transform = np.fft.rfft(factor[:terms], self._size)
+        self._transform = fft.rfft(factor[:terms], self._size)
 
     def __call__(self, series: Array) -> Array:
         """The first ``terms`` coefficients of the product, along the last axis."""
-        spectrum = np.fft.rfft(series[..., : self._terms], self._size) * self._transform
-        return np.fft.irfft(spectrum, self._size)[..., : self._terms]
+        spectrum = fft.rfft(series[..., : self._terms], self._size) * self._transform
+        return fft.irfft(spectrum, self._size)[..., : self._terms]
 
 
 def discounted_tail_sums(values: Array, decay: float, beyond: float = 0.0) -> Array:

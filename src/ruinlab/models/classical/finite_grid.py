@@ -14,9 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ruinlab.claims.discretise import StepLaw, lattice_tail, step_law
+from ruinlab.claims.discretise import StepLaw, evenly_spread_tail, extra_spread, step_law
 from ruinlab.models.classical.grids import Stretch, scheme_for
 from ruinlab.models.classical.process import Process
+from ruinlab.models.classical.ripples import blurred_time
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.chains import Chain, Reflected, Restarted, TwoSpeed
 from ruinlab.numerics.estimate import Array
@@ -62,10 +63,23 @@ class Layout:
         return sum(stretch.count for stretch in self.stretches)
 
 
+@dataclass(frozen=True)
+class _Part:
+    """The ``rows`` of the surpluses that lie on one stretch, and their reader."""
+
+    stretch: Stretch
+    rows: Array
+    reader: Reader
+
+    @property
+    def states(self) -> Array:
+        return self.stretch.offset + self.reader.indices
+
+
 class FiniteGrid:
     def __init__(self, layout: Layout) -> None:
         self._process, self._strategy, self._step = layout.process, layout.strategy, layout.step
-        self._stretches = layout.stretches
+        self._stretches, self._spacing = layout.stretches, layout.spacing
         self._points = scheme_for(self._process).points
         self._discount = math.exp(-self._process.discount * self._step)
         if len(self._stretches) == 2:
@@ -80,53 +94,55 @@ class FiniteGrid:
         """``values[quantity, surplus, horizon]``, and their error from all but the grid itself."""
         level = self._strategy.level if len(self._stretches) == 2 and self._strategy else math.inf
         parts = [
-            (stretch, rows, stretch.reader(surplus[rows], self._points))
+            _Part(stretch, rows, stretch.reader(surplus[rows], self._points))
             for stretch, rows in zip(
                 self._stretches, [surplus <= level, surplus > level], strict=False
             )
             if rows.any()
         ]
-        needed = [stretch.offset + reader.indices.ravel() for stretch, _, reader in parts]
-        states = np.unique(np.concatenate([[0], *needed]))
+        states = np.unique(np.concatenate([[0], *(part.states.ravel() for part in parts)]))
         # K steps hold the claims of K·h, and the dividends until the next claims, half a step on.
         lags = [0.5 if name == "dividends" else 0.0 for name in quantities]
         clocks = [Reader(horizons / self._step - lag, self._points) for lag in lags]
-        steps = np.unique([clock.indices for clock in clocks])
-        chain = self._chain()
+        steps, chain = np.unique([clock.indices for clock in clocks]), self._chain()
         rewards = np.array([self._reward(name, chain) for name in quantities])
         discounts = np.where(np.equal(quantities, "ruin_probability"), 1.0, self._discount)
         found = collect(chain, rewards, discounts, steps, states, max_work)
+        blurred = blurred_time(self._process, self._strategy, surplus, horizons, self._spacing)
 
         values, errors = np.empty((2, len(quantities), surplus.size, horizons.size))
         for row, (name, clock) in enumerate(zip(quantities, clocks, strict=True)):
-            columns = np.searchsorted(steps, clock.indices)
-            nodes = found.values[row][:, columns]
+            # First to the horizons, at each state; then to the surpluses.
+            columns, known = np.searchsorted(steps, clock.indices), np.zeros(values.shape[1:])
+            nodes, jump = found.values[row][:, columns], np.zeros(horizons.size)
             if name == "dividends":
-                amounts = self._amounts()[states, None, None]
+                amounts, times = self._amounts()[states], (clock.indices + 0.5) * self._step
                 nodes += self._first_half_step()[states, None, None]
-                nodes -= self._without_claims(amounts, (clock.indices + 0.5) * self._step)
-            by_state, state_errors = (part.T for part in clock(nodes, found.error[row][:, columns]))
-            at_zero = by_state[:, 0]
-            if name == "dividends":
-                at_zero = at_zero + self._without_claims(np.zeros(1), horizons)
-            jump = 0.0 if self._process.restart else (name == "ruin_probability") - at_zero
-            for stretch, rows, reader in parts:
-                near = np.searchsorted(states, stretch.offset + reader.indices)
-                value, error = stretch.read(
-                    self._process,
-                    reader,
-                    surplus[rows],
-                    by_state[:, near],
-                    state_errors[:, near],
-                    jump,
-                )
-                values[row, rows], errors[row, rows] = value.T, error.T
-            if name == "dividends":
-                values[row] += self._without_claims(surplus[:, None], horizons)
+                nodes -= self._without_claims(amounts[:, None, None], times)
+                known = self._without_claims(surplus[:, None], horizons)
+                jump -= self._without_claims(np.zeros(1), horizons)
+            by_state, state_errors = clock(nodes, found.error[row][:, columns])
+            rates = np.abs(np.diff(nodes)).max(axis=-1) / self._step
+            jump = (jump + (name == "ruin_probability") - by_state[0]) * (not self._process.restart)
+            for part in parts:
+                near = np.searchsorted(states, part.states)
+                smoothing = np.multiply.outer(jump, self._roughness(part, surplus))
+                value, error = part.reader(by_state.T[:, near] + smoothing, state_errors.T[:, near])
+                values[row, part.rows] = value.T + known[part.rows]
+                errors[row, part.rows] = error.T + rates[near].max(axis=1) * blurred[part.rows]
         return values, errors
 
+    def _roughness(self, part: _Part, surplus: Array) -> Array:
+        stretch, process = part.stretch, self._process
+        roughness = stretch.roughness(process, part.reader, surplus[part.rows])
+        if stretch.start > 0:
+            return roughness
+        # The lattice's own kinks are a little rounded.
+        spread = extra_spread(process.claims, stretch.spacing, stretch.count)[part.reader.indices]
+        return roughness - process.claim_rate * self._step * spread
+
     def _step_law(self, spacing: float, size: int) -> StepLaw:
-        tail = lattice_tail(self._process.claims, spacing, size)
+        tail = evenly_spread_tail(self._process.claims, spacing, size)
         if isinstance(self._strategy, Barrier):
             # The surplus rests exactly on the barrier, so there the chance of ruin is no average
             # over a cell. That matters when claims have an atom near the level.

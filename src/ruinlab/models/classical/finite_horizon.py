@@ -10,9 +10,10 @@ import numpy as np
 
 from ruinlab.errors import InputError
 from ruinlab.models.classical.finite_grid import FiniteGrid, Layout
-from ruinlab.models.classical.grids import first_spacing, scheme_for, too_large
+from ruinlab.models.classical.grids import first_spacing, rounding_scale, scheme_for, too_large
 from ruinlab.models.classical.lundberg import adjustment_coefficient, reach
 from ruinlab.models.classical.process import Process
+from ruinlab.models.classical.seal import exact_ruin
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.estimate import Array, Estimate
 from ruinlab.numerics.rewards import TooMuchWork
@@ -21,7 +22,7 @@ METHOD = "extrapolated grids"
 MAX_STATES = 400_000
 MAX_STEPS = 1e13
 #: States times steps on one grid, where it must be stepped: a few seconds.
-MAX_WORK = 1.5e8
+MAX_WORK = 1e8
 #: The chance of the paths that a grid's top cuts off.
 NEGLIGIBLE = 1e-13
 
@@ -37,10 +38,17 @@ def solve_finite(
     """``[quantity, surplus, horizon]``, for a surplus at or below any barrier."""
     if isinstance(strategy, Barrier) and strategy.level == 0:
         return _paying_everything(process, quantities, surplus, horizons)
+    if strategy and strategy.level > highest_reached(process, surplus.max(), horizons.max()):
+        strategy = None
+    if strategy is None and list(quantities) == ["ruin_probability"]:
+        exact = exact_ruin(process, surplus, horizons)
+        if exact is not None:
+            return exact[None]
     scheme, refinement = scheme_for(process), scheme_for(process).refinement()
     shape = (len(quantities), surplus.size, horizons.size)
     values, errors, unmet = np.zeros(shape), np.zeros(shape), np.ones(shape, dtype=bool)
     layout = _first_layout(process, strategy, surplus.max(), horizons.max(), scheme.growth)
+    scale = rounding_scale(process, quantities)[:, None, None]
     while unmet.any():
         # A finer grid is run only for the quantities, surpluses and horizons that still need it.
         names, rows, columns = (unmet.any(axis=other) for other in ((1, 2), (0, 2), (0, 1)))
@@ -56,13 +64,13 @@ def solve_finite(
                 [quantities[index] for index in np.flatnonzero(names)],
                 surplus[rows],
                 horizons[columns],
-                MAX_WORK if refinement.ready else 10 * MAX_WORK,
+                MAX_WORK if refinement.ready else 15 * MAX_WORK,
             )
         except TooMuchWork:
             if not refinement.ready:
                 raise InputError(
-                    "with claims this regular, the horizon is too long to step through; "
-                    "use method: {type: simulation}"
+                    "these claims and this level need a grid that is stepped through time, and "
+                    "the horizon is too long for that; use method: {type: simulation}"
                 ) from None
             # The longest horizon keeps the error that it has, and the others go on.
             unmet[:, :, horizons == horizons[columns].max()] = False
@@ -71,7 +79,7 @@ def solve_finite(
         if refinement.ready:
             value, error = refinement.limit()
             values[unmet], errors[unmet] = value[unmet], error[unmet]
-            unmet &= ~refinement.settled(tolerance)
+            unmet &= ~refinement.settled(tolerance, scale)
         layout = replace(layout, spacing=_fitted(layout.spacing / scheme.growth, layout.strategy))
     # What the cut-off paths could have been worth.
     at_stake = [1.0 if name == "ruin_probability" else process.premium for name in quantities]
@@ -116,16 +124,14 @@ def _first_layout(
     growth: float,
 ) -> Layout:
     """The coarsest grid, such that two finer ones are within the limit on states."""
-    if strategy and strategy.level > highest_reached(process, surplus, horizon):
-        strategy = None
     top, spacing = _top(process, strategy, surplus, horizon), first_spacing(process)
     if strategy and strategy.level:
-        spacing = min(spacing, strategy.level / 5)
+        spacing = min(spacing, strategy.level / 3)
     layout = Layout(process, strategy, _fitted(spacing, strategy), top)
     excess = 1.05 * layout.size * growth**2 / MAX_STATES
     if excess > 1:
         # A grid coarser than the claims shows nothing of how it converges.
-        if excess > 4 or (strategy and 0 < strategy.level < 3 * excess * spacing):
+        if excess > 4 or (strategy and 0 < strategy.level < 2 * excess * spacing):
             raise too_large(layout.size * growth**2, MAX_STATES)
         layout = replace(layout, spacing=_fitted(excess * spacing, strategy))
     if horizon / layout.step * growth**2 > MAX_STEPS:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -19,15 +22,17 @@ class Scheme:
 
     growth: float
     points: int
-    depths: tuple[int, ...]
+    extrapolations: tuple[tuple[int, ...], ...]
+    changes: int
 
     def refinement(self) -> Refinement:
-        return Refinement(self.depths)
+        return Refinement(self.extrapolations, self.changes)
 
 
-SMOOTH = Scheme(growth=1.5, points=8, depths=(0, 1, 3))
-#: Atoms and kinks fall differently on each grid, which only halving the spacing outruns.
-ROUGH = Scheme(growth=2.0, points=6, depths=(0, 1))
+SMOOTH = Scheme(growth=1.5, points=8, extrapolations=((), (2,), (2, 4, 6)), changes=2)
+#: Atoms and kinks fall differently on each grid, which only halving the spacing outruns. Exactly
+#: on a kink of the solution, the error is of first order.
+ROUGH = Scheme(growth=2.0, points=6, extrapolations=((), (2,), (1, 2)), changes=3)
 
 
 def scheme_for(process: Process) -> Scheme:
@@ -41,9 +46,29 @@ def first_spacing(process: Process) -> float:
     return 0.243 * min(process.claims.typical, between_claims)
 
 
+def common_unit(amounts: Array) -> float | None:
+    """The largest amount that divides all of ``amounts``, if it is no absurdly small one."""
+    amounts = amounts[amounts > 0]
+    if not 0 < amounts.size <= 5000:
+        return None
+    divisor = 1
+    for ratio in amounts / amounts.min():
+        if abs(ratio * divisor - round(ratio * divisor)) > 1e-13 * ratio * divisor:
+            divisor *= Fraction(ratio * divisor).limit_denominator(10_000).denominator
+            whole = math.isclose(ratio * divisor, round(ratio * divisor), rel_tol=1e-13)
+            if divisor > 10_000 or not whole:
+                return None
+    return float(amounts.min()) / divisor
+
+
+def rounding_scale(process: Process, quantities: Sequence[str]) -> Array:
+    """For each quantity, a size that rounding errors are relative to, however small the value."""
+    return np.where(np.equal(quantities, "ruin_probability"), 1.0, process.claims.typical)
+
+
 def too_large(nodes: float, limit: int) -> InputError:
     return InputError(
-        f"the surplus, level and horizon span so many claims that a grid needs {nodes:,.0f} "
+        f"the surplus, level and horizon span so many claims that a grid needs {nodes:.3g} "
         f"points, and the limit is {limit:,}; use method: {{type: simulation}}"
     )
 
@@ -64,27 +89,15 @@ class Stretch:
     def reader(self, surplus: Array, points: int) -> Reader:
         return Reader((surplus - self.start) / self.spacing, points, self.count)
 
-    def amounts(self, reader: Reader) -> Array:
-        return self.start + self.spacing * reader.indices
+    def roughness(self, process: Process, reader: Reader, surplus: Array) -> Array:
+        """What to add at the reader's nodes to smooth a value, for each unit of its jump at ruin.
 
-    def read(
-        self,
-        process: Process,
-        reader: Reader,
-        surplus: Array,
-        values: Array,
-        errors: Array,
-        jump: Array | float,
-    ) -> tuple[Array, Array]:
-        """Interpolate ``values[..., surplus, point]``, minding the kinks that the claim law causes.
-
-        A claim that just ruins changes the value by ``jump`` against one that just does not. So
-        the slope holds the term −(λ/speed)·jump·sf(u), which is as rough as the law. Its integral
-        is known, and is taken out before interpolating.
+        A claim that just ruins changes the value by a jump against one that just does not. So the
+        slope holds the term −(λ/speed)·jump·sf(u), which is as rough as the law. Its integral is
+        known, and is taken out before interpolating.
         """
-        size = np.asarray(process.claim_rate / self.speed * jump)[..., None]
-        limited_mean = process.claims.limited_mean
-        known = limited_mean(self.amounts(reader)) - limited_mean(surplus)[:, None]
-        if process.claims.is_smooth and float(process.claims.origin_power).is_integer():
-            return reader(values, errors)
-        return reader(values + size[..., None] * known, errors)
+        claims = process.claims
+        if claims.is_smooth and float(claims.origin_power).is_integer():
+            return np.zeros(reader.indices.shape)
+        at_nodes = claims.limited_mean(self.start + self.spacing * reader.indices)
+        return process.claim_rate / self.speed * (at_nodes - claims.limited_mean(surplus)[:, None])

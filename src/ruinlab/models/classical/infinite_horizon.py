@@ -5,12 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
 from ruinlab.errors import InputError
-from ruinlab.models.classical.grids import Stretch, first_spacing, scheme_for, too_large
+from ruinlab.models.classical.grids import (
+    Stretch,
+    common_unit,
+    first_spacing,
+    rounding_scale,
+    scheme_for,
+    too_large,
+)
 from ruinlab.models.classical.ladder import Regime, assemble
 from ruinlab.models.classical.ladder_exact import exact_solutions
 from ruinlab.models.classical.ladder_grid import grid_solutions
@@ -105,7 +111,7 @@ def _on_grids(
     level = strategy.level if strategy else 0.0
     top = max(level, float(surplus.max()))
     unit, cells = _first_grid(process, high, level, top)
-    refinement = scheme.refinement()
+    refinement, scale = scheme.refinement(), rounding_scale(process, quantities)[:, None]
     while True:
         spacing = unit / cells
         below = Stretch(0.0, spacing, round(level / spacing) + 1, process.premium)
@@ -128,11 +134,12 @@ def _on_grids(
             rows = (surplus >= stretch.start) & (surplus <= last)
             reader = stretch.reader(surplus[rows], scheme.points)
             near = stretch.offset + reader.indices
-            found[:, rows], noise[:, rows] = stretch.read(
-                process, reader, surplus[rows], on_nodes[:, near], rounding[:, near], jump
+            smoothing = np.multiply.outer(jump, stretch.roughness(process, reader, surplus[rows]))
+            found[:, rows], noise[:, rows] = reader(
+                on_nodes[:, near] + smoothing, rounding[:, near]
             )
         refinement.add(spacing, found, noise)
-        if refinement.ready and refinement.settled(tolerance).all():
+        if refinement.ready and refinement.settled(tolerance, scale).all():
             return refinement.limit()
         cells = math.ceil(cells * scheme.growth)
 
@@ -145,13 +152,8 @@ def _first_grid(process: Process, high: Regime, level: float, top: float) -> tup
     if level:
         spacing = min(spacing, level / 4)
     unit = level or 4 * spacing
-    # With a few round amounts on the nodes of every grid, the error is a regular series again.
-    amounts = np.concatenate([process.claims.atoms[0], process.claims.kinks])
-    if 0 < amounts.size <= 1000 and amounts.max() > 0:
-        shared = level or float(amounts.max())
-        ratios = [Fraction(ratio).limit_denominator(1000) for ratio in amounts / shared]
-        divisor = math.lcm(*(ratio.denominator for ratio in ratios))
-        exact = np.allclose(np.array(ratios, dtype=float), amounts / shared, rtol=1e-13, atol=0)
-        if exact and divisor < max(top, shared) / spacing * 50 and top / shared * divisor < 1e5:
-            unit = shared / divisor
+    # With round amounts on the nodes of every grid, the error is a regular series again.
+    shared = common_unit(np.concatenate([process.claims.atoms[0], process.claims.kinks, [level]]))
+    if shared is not None and top / shared < FIRST_NODES:
+        unit = shared
     return unit, math.ceil(unit / spacing)

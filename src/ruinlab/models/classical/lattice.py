@@ -237,7 +237,7 @@ class Lattice:
 def _require_size(states: float) -> None:
     if states > MAX_STATES:
         raise InputError(
-            f"the lattice needs {states:,.0f} states, and the limit is {MAX_STATES:,}; lower beta"
+            f"the lattice needs {states:.3g} states, and the limit is {MAX_STATES:,}; lower beta"
         )
 
 

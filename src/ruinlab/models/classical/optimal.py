@@ -239,13 +239,14 @@ def _climb(
     inside = np.flatnonzero((low < amounts) & (amounts < high) & (levels.dividend_rate is None))
     jumps = amounts[inside[np.argsort(-masses[inside], kind="stable")[:atoms]]]
     tried = {low, middle, high, *jumps.tolist()}
-    span = high - low
-    # At an end of the range, a falling start shows that the end is the peak.
-    if middle in (low, high):
-        nearby = low + span / 20 if middle == low else high - span / 20
-        if not jumps.size and float(levels.worth(nearby, True)) < float(levels.worth(middle, True)):
-            tried = {middle, nearby}
-        tried.add(nearby)
+    # With atoms, the peak may be a corner, on which a parabola settles too soon.
+    span, kinked = high - low, atoms > 0 and amounts.size > 0
+    if len(tried) == 2:
+        tried.add((low + high) / 2)
+        # Where the value falls clearly from an end of the range, rough solves show it.
+        inward = sorted(tried, reverse=middle == high)
+        if _falls_from_end(inward, [float(levels.worth(level, True)) for level in inward]):
+            return middle, 0.0
     for _ in range(30):
         points = sorted(tried)
         values = [float(levels.worth(level)) for level in points]
@@ -253,8 +254,9 @@ def _climb(
         best = levels.worth(points[top])
         noise = max(float(best.error), 1e-15 * abs(values[top]))
         if top in (0, len(points) - 1):
-            gap = points[1] - points[0] if top == 0 else points[-2] - points[-1]
-            if len(points) == 2 or abs(gap) < span / 100:
+            inward, falling = (points, values) if top == 0 else (points[::-1], values[::-1])
+            gap = inward[1] - inward[0]
+            if _falls_from_end(inward, falling) or falling[0] - falling[1] <= noise:
                 return points[top], abs(gap)
             tried.add(points[top] + gap / 3)
             continue
@@ -266,9 +268,15 @@ def _climb(
         vertex, blur = (a + b) / 2 + rise / (2 * bend), math.sqrt(2 * noise / bend)
         # What a concave peak between the neighbours could still gain.
         gain = max(rise * (c - b), fall * (b - a))
-        if gain <= noise or (abs(vertex - b) <= blur and c - a <= span / 3):
+        if gain <= noise or (not kinked and abs(vertex - b) <= blur and c - a <= span / 3):
             return b, min(abs(vertex - b) + 2 * blur, max(b - a, c - b))
         wide = c if c - b > b - a else a
         close = abs(vertex - b) < max(blur, abs(wide - b) / 50)
         tried.add(b + (wide - b) / 10 if close else vertex)
     return points[top], span / 100
+
+
+def _falls_from_end(points: list[float], values: list[float]) -> bool:
+    """Whether the slope at the first point is downward, by a margin of the change in slope."""
+    near, far = ((values[k] - values[0]) / abs(points[k] - points[0]) for k in (1, 2))
+    return max(near, near + 3 * (near - far)) < 0

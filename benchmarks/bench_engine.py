@@ -1,0 +1,24 @@
+"""Cardoso's largest case (V, ψ and φ for every u; b = 50, t to 1,000) on the paper's lattice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.cardoso_case import BARRIER, by_engine, yardstick
+from benchmarks.timing import Measurement, cpu_seconds
+
+
+def measure() -> Iterator[Measurement]:
+    stepping, expected = yardstick()
+    engine, found = cpu_seconds(by_engine, repeats=7)
+    yield Measurement(
+        "FFT stepping over the engine, CPU time",
+        stepping / engine,
+        at_least=500,
+        detail=f"{stepping:.1f} s against {engine:.3f} s",
+    )
+    yield Measurement("largest absolute difference", np.abs(found - expected).max(), at_most=1e-8)
+    larger, _ = cpu_seconds(lambda: by_engine(10 * BARRIER))
+    yield Measurement("ten times the barrier, ratio of times", larger / engine, at_most=30)
