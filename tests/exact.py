@@ -1,6 +1,7 @@
 """Exact answers for the classical model, by routes that share nothing with its solvers."""
 
 import math
+from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -70,7 +71,7 @@ def _for_ever(quantity, u, alpha, lam, c, force, strategy, restart):
 
 
 def _invert(transform, t, terms=40_000):
-    """Bromwich's integral as a filtered Fourier series, which a kink at another time cannot harm."""
+    """Bromwich's integral as a filtered Fourier series, unharmed by a kink at another time."""
     period, k = 4 * t, np.arange(terms)
     s = (32 + 2j * math.pi * k) / period
     series = (transform(s) * np.exp(s * t)).real * np.exp(-36 * (k / terms) ** 8)
@@ -138,6 +139,6 @@ def lomax_ultimate_ruin(surplus, *, shape, scale, claim_rate, premium):
     with mpmath.workdps(20):
         pieces = [
             integrate.quad(along_the_cut, a, b, epsabs=1e-13, epsrel=1e-12)[0]
-            for a, b in zip(edges, edges[1:], strict=False)
+            for a, b in pairwise(edges)
         ]
     return abs(sum(pieces))

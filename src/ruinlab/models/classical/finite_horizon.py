@@ -61,7 +61,7 @@ def solve_finite(
         found, noise = np.zeros((2, *shape))
         try:
             found[block], noise[block] = FiniteGrid(layout).values(
-                [quantities[index] for index in np.flatnonzero(names)],
+                np.array(quantities)[names].tolist(),
                 surplus[rows],
                 horizons[columns],
                 MAX_WORK if refinement.ready else 15 * MAX_WORK,

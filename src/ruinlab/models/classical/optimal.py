@@ -18,7 +18,7 @@ from ruinlab.models.classical.lundberg import passage_rate
 from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.strategies import Barrier, Threshold
-from ruinlab.numerics.estimate import Estimate
+from ruinlab.numerics.estimate import Array, Estimate
 
 #: The tolerance of the solves that only steer the search.
 ROUGH = 1e-2
@@ -27,6 +27,8 @@ SCAN_GROWTH = 0.15
 MAX_SCAN = 250
 #: The value jumps where a barrier passes an atom of the claims; this many are tried at a peak.
 MAX_ATOMS = 40
+#: With this few atoms, the scan visits each of them and each sum of two.
+FEW_ATOMS = 12
 
 
 class NoAdmissibleLevel(InputError):
@@ -174,13 +176,12 @@ def _require_attainable(levels: _Levels, limit: float) -> None:
 def _scan(levels: _Levels, floor: float) -> Iterator[tuple[float, float, float]]:
     """Each promising peak above ``floor``, as a level between its two neighbours."""
     tried, worths = [floor], [levels.worth(floor, rough=True)]
+    corners = _corners(levels)
     while len(tried) < 2 or not _nothing_better_above(levels, tried[-1], worths):
         if len(tried) > MAX_SCAN:
             raise InputError("the value still rises at every level tried; there is no best level")
         level = tried[-1] + levels.stride(tried[-1])
-        # The value bends where the level passes the surplus, so a peak may hide there.
-        passes = tried[-1] + levels.stride(0.0) / 2 < levels.surplus < level
-        tried.append(levels.surplus if passes else level)
+        tried.append(float(np.min(corners, initial=level, where=corners > tried[-1])))
         worths.append(levels.worth(tried[-1], rough=True))
     values = np.array([float(worth) for worth in worths])
     sides = np.pad(values, 1, constant_values=-np.inf)
@@ -188,6 +189,15 @@ def _scan(levels: _Levels, floor: float) -> Iterator[tuple[float, float, float]]
     for index in peaks[np.argsort(-values[peaks])][:3]:
         if values[index] + worths[index].error >= values.max() - 0.05 * abs(values.max()):
             yield tried[max(index - 1, 0)], tried[index], tried[min(index + 1, len(tried) - 1)]
+
+
+def _corners(levels: _Levels) -> Array:
+    """Levels at which the value bends or jumps, so that a narrow peak may stand there."""
+    amounts = levels.process.claims.atoms[0]
+    if amounts.size > FEW_ATOMS:
+        amounts = amounts[:0]
+    corners = np.concatenate([[levels.surplus], amounts, np.add.outer(amounts, amounts).ravel()])
+    return corners[corners > levels.stride(0.0) / 2]
 
 
 def _nothing_better_above(levels: _Levels, level: float, worths: list[Estimate]) -> bool:
@@ -247,7 +257,8 @@ def _climb(
         inward = sorted(tried, reverse=middle == high)
         if _falls_from_end(inward, [float(levels.worth(level, True)) for level in inward]):
             return middle, 0.0
-    for _ in range(30):
+    widths = [math.inf, math.inf]
+    while True:
         points = sorted(tried)
         values = [float(levels.worth(level)) for level in points]
         top = int(np.argmax(values))
@@ -256,7 +267,11 @@ def _climb(
         if top in (0, len(points) - 1):
             inward, falling = (points, values) if top == 0 else (points[::-1], values[::-1])
             gap = inward[1] - inward[0]
-            if _falls_from_end(inward, falling) or falling[0] - falling[1] <= noise:
+            if (
+                _falls_from_end(inward, falling)
+                or falling[0] - falling[1] <= noise
+                or abs(gap) <= 1e-9 * span
+            ):
                 return points[top], abs(gap)
             tried.add(points[top] + gap / 3)
             continue
@@ -268,12 +283,17 @@ def _climb(
         vertex, blur = (a + b) / 2 + rise / (2 * bend), math.sqrt(2 * noise / bend)
         # What a concave peak between the neighbours could still gain.
         gain = max(rise * (c - b), fall * (b - a))
-        if gain <= noise or (not kinked and abs(vertex - b) <= blur and c - a <= span / 3):
-            return b, min(abs(vertex - b) + 2 * blur, max(b - a, c - b))
+        settled = not kinked and abs(vertex - b) <= blur and c - a <= span / 3
+        if gain <= noise or settled or c - a <= 1e-9 * span:
+            return b, max(b - a, c - b) if kinked else min(abs(vertex - b) + 2 * blur, c - a)
         wide = c if c - b > b - a else a
-        close = abs(vertex - b) < max(blur, abs(wide - b) / 50)
-        tried.add(b + (wide - b) / 10 if close else vertex)
-    return points[top], span / 100
+        widths.append(c - a)
+        # Parabolas can creep up on a peak from one side. Then close in from the other.
+        if abs(vertex - b) < max(blur, abs(wide - b) / 50):
+            vertex = b + (wide - b) / 10
+        elif c - a > widths[-3] / 2:
+            vertex = b + (wide - b) / 3
+        tried.add(vertex)
 
 
 def _falls_from_end(points: list[float], values: list[float]) -> bool:
