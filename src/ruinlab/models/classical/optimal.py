@@ -19,14 +19,15 @@ from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.peaks import climb, falls_from_end
 
 #: The tolerance of the solves that only steer the search.
 ROUGH = 1e-2
-#: The scan's levels are a quarter of a claim apart, or this share of the level if that is more.
+#: The scan's levels are a part of a claim apart, or this share of the level if that is more.
 SCAN_GROWTH = 0.15
 MAX_SCAN = 250
-#: The value jumps where a barrier passes an atom of the claims; this many are tried at a peak.
-MAX_ATOMS = 40
+#: How many atoms of the claims are tried as barriers around a peak.
+MAX_ATOMS = 400
 #: With this few atoms, the scan visits each of them and each sum of two.
 FEW_ATOMS = 12
 
@@ -63,25 +64,34 @@ def best_level(
     ``dividend_rate`` is None for a barrier. ``near`` is the optimum of a very similar process,
     such as the one that a bootstrap resamples: the search then keeps to that peak.
     """
-    levels = _Levels(process, dividend_rate, non_negative("surplus", surplus), horizon, tolerance)
-    if process.interest >= process.discount and math.isinf(horizon):
+    final = _Levels(process, dividend_rate, non_negative("surplus", surplus), horizon, tolerance)
+    levels = final
+    if math.isfinite(horizon) and 0 < process.claims.atoms[0].size <= FEW_ATOMS:
+        # Such claims take seconds a solve to go further, which the search cannot afford.
+        levels = _Levels(process, dividend_rate, surplus, horizon, max(tolerance, 1e-3))
+    if math.isinf(horizon) and _waiting_is_free(process, dividend_rate):
         raise InputError(
             "with no horizon, a best level needs a discount above the interest (which is 0 by "
             "default): otherwise waiting costs nothing"
         )
     floor, floor_error = 0.0, 0.0
     if ruin_limit is not None and probability("ruin_limit", ruin_limit) < 1:
-        floor, floor_error = _lowest_admissible(levels, ruin_limit, near)
+        floor, floor_error = _lowest_admissible(final, ruin_limit, near)
     if near is None:
-        peaks = [_climb(levels, *bracket, MAX_ATOMS) for bracket in _scan(levels, floor)]
+        brackets = list(_scan(levels, floor))
     else:
-        peaks = [
-            _climb(levels, *_walk(levels, floor, floor if near.constrained else near.level), 0)
-        ]
+        brackets = [_walk(levels, floor, floor if near.constrained else near.level)]
+    peaks = [_refine(levels, *bracket, thorough=near is None) for bracket in brackets]
     level, level_error = max(peaks, key=lambda peak: float(levels.worth(peak[0])))
     constrained = level == floor > 0
-    estimates = {name: levels.get(name, level) for name in ("dividends", "ruin_probability")}
+    estimates = {name: final.get(name, level) for name in ("dividends", "ruin_probability")}
     return Optimum(level, floor_error if constrained else level_error, estimates, constrained)
+
+
+def _waiting_is_free(process: Process, dividend_rate: float | None) -> bool:
+    if process.discount == 0:
+        return process.interest > 0 or process.premium >= process.expected_claims
+    return dividend_rate is None and process.interest >= process.discount
 
 
 class _Levels:
@@ -122,7 +132,9 @@ class _Levels:
 
     def stride(self, level: float) -> float:
         gain = self.process.premium * min(self.horizon, 1 / self.process.claim_rate)
-        return max(min(self.process.claims.typical, gain) / 4, SCAN_GROWTH * level)
+        # A threshold's value is smoother than a barrier's, and a low one is slow to solve.
+        share = 0.25 if self.dividend_rate is None else 0.75
+        return max(share * min(self.process.claims.typical, gain), SCAN_GROWTH * level)
 
 
 def _lowest_admissible(levels: _Levels, limit: float, near: Optimum | None) -> tuple[float, float]:
@@ -215,12 +227,13 @@ def _nothing_better_above(levels: _Levels, level: float, worths: list[Estimate])
         income = levels.dividend_rate or process.premium + process.interest * level
         if wait >= horizon:
             return True
-        if process.restart or process.discount <= process.interest:
+        endless = levels.dividend_rate is None and process.discount <= process.interest
+        if process.restart or process.discount == 0 or endless:
             return False
         # δ·V(b) ≤ c + ib and V(b) ≥ b at the best barrier, which caps it.
-        cap = process.premium / (process.discount - process.interest)
-        bound = math.exp(-process.discount * wait) * income / process.discount
-        return bound <= best or (levels.dividend_rate is None and level > cap)
+        if levels.dividend_rate is None and process.discount * level > income:
+            return True
+        return math.exp(-process.discount * wait) * income / process.discount <= best
     if math.isfinite(horizon) and level >= highest_reached(process, surplus, horizon):
         return True
     # Even if ruin never came, reaching the level is worth e^(−Φ(b − u)), and then 1/Φ.
@@ -241,62 +254,25 @@ def _walk(levels: _Levels, floor: float, start: float) -> tuple[float, float, fl
     return bracket
 
 
-def _climb(
-    levels: _Levels, low: float, middle: float, high: float, atoms: int
+def _refine(
+    levels: _Levels, low: float, middle: float, high: float, thorough: bool
 ) -> tuple[float, float]:
-    """The top of one peak and its error, by parabolas through the best point and its neighbours."""
-    amounts, masses = levels.process.claims.atoms
-    inside = np.flatnonzero((low < amounts) & (amounts < high) & (levels.dividend_rate is None))
-    jumps = amounts[inside[np.argsort(-masses[inside], kind="stable")[:atoms]]]
-    tried = {low, middle, high, *jumps.tolist()}
-    # With atoms, the peak may be a corner, on which a parabola settles too soon.
-    span, kinked = high - low, atoms > 0 and amounts.size > 0
+    """The top of one peak, and its error. A ``thorough`` search minds the claims' atoms."""
+    amounts = levels.process.claims.atoms[0]
+    tried, doubt = {low, middle, high}, 0.0
+    if thorough and levels.dividend_rate is None:
+        # The value jumps up where a barrier passes an atom, so each atom is a peak of its own.
+        inside = amounts[(low < amounts) & (amounts < high)]
+        most = MAX_ATOMS if math.isinf(levels.horizon) else MAX_ATOMS // 8
+        nearest = inside[np.argsort(np.abs(inside - middle), kind="stable")[:most]].tolist()
+        tried.update(sorted(nearest, key=lambda level: float(levels.worth(level, True)))[-5:])
+        doubt = high - low if inside.size > most else 0.0
     if len(tried) == 2:
         tried.add((low + high) / 2)
         # Where the value falls clearly from an end of the range, rough solves show it.
         inward = sorted(tried, reverse=middle == high)
-        if _falls_from_end(inward, [float(levels.worth(level, True)) for level in inward]):
+        if falls_from_end(inward, [float(levels.worth(level, True)) for level in inward]):
             return middle, 0.0
-    widths = [math.inf, math.inf]
-    while True:
-        points = sorted(tried)
-        values = [float(levels.worth(level)) for level in points]
-        top = int(np.argmax(values))
-        best = levels.worth(points[top])
-        noise = max(float(best.error), 1e-15 * abs(values[top]))
-        if top in (0, len(points) - 1):
-            inward, falling = (points, values) if top == 0 else (points[::-1], values[::-1])
-            gap = inward[1] - inward[0]
-            if (
-                _falls_from_end(inward, falling)
-                or falling[0] - falling[1] <= noise
-                or abs(gap) <= 1e-9 * span
-            ):
-                return points[top], abs(gap)
-            tried.add(points[top] + gap / 3)
-            continue
-        (a, b, c), (fa, fb, fc) = points[top - 1 : top + 2], values[top - 1 : top + 2]
-        rise, fall = (fb - fa) / (b - a), (fb - fc) / (c - b)
-        bend = (rise + fall) / (c - a)
-        if bend == 0:
-            return b, c - a
-        vertex, blur = (a + b) / 2 + rise / (2 * bend), math.sqrt(2 * noise / bend)
-        # What a concave peak between the neighbours could still gain.
-        gain = max(rise * (c - b), fall * (b - a))
-        settled = not kinked and abs(vertex - b) <= blur and c - a <= span / 3
-        if gain <= noise or settled or c - a <= 1e-9 * span:
-            return b, max(b - a, c - b) if kinked else min(abs(vertex - b) + 2 * blur, c - a)
-        wide = c if c - b > b - a else a
-        widths.append(c - a)
-        # Parabolas can creep up on a peak from one side. Then close in from the other.
-        if abs(vertex - b) < max(blur, abs(wide - b) / 50):
-            vertex = b + (wide - b) / 10
-        elif c - a > widths[-3] / 2:
-            vertex = b + (wide - b) / 3
-        tried.add(vertex)
-
-
-def _falls_from_end(points: list[float], values: list[float]) -> bool:
-    """Whether the slope at the first point is downward, by a margin of the change in slope."""
-    near, far = ((values[k] - values[0]) / abs(points[k] - points[0]) for k in (1, 2))
-    return max(near, near + 3 * (near - far)) < 0
+    smooth = not (thorough and amounts.size)
+    level, error = climb(levels.worth, tried, 0.0 if smooth else levels.tolerance, smooth)
+    return level, max(error, doubt)

@@ -1,0 +1,64 @@
+"""The top of one peak of a function that is costly, and known only to within an error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ruinlab.numerics.estimate import Estimate
+
+
+def climb(
+    height: Callable[[float], Estimate], start: Iterable[float], tolerance: float, smooth: bool
+) -> tuple[float, float]:
+    """The highest point in the range of ``start`` (three points or more), and its error.
+
+    Each step fits a parabola through the best point and its neighbours. Unless the function is
+    ``smooth`` its peak may be a corner, on which a parabola would settle too soon.
+    """
+    tried = set(start)
+    span, widths = max(tried) - min(tried), [math.inf, math.inf]
+    while True:
+        points = sorted(tried)
+        found = [height(point) for point in points]
+        values = [float(each) for each in found]
+        top = int(np.argmax(values))
+        noise = max(float(found[top].error), 1e-15 * abs(values[top]))
+        if top in (0, len(points) - 1):
+            inward, falling = (points, values) if top == 0 else (points[::-1], values[::-1])
+            gap = inward[1] - inward[0]
+            flat = falling[0] - falling[1] <= noise or abs(gap) <= 1e-9 * span
+            if flat or falls_from_end(inward, falling):
+                return points[top], abs(gap)
+            tried.add(points[top] + gap / 3)
+            continue
+
+        a, b, c = points[top - 1 : top + 2]
+        slopes = np.concatenate([[np.inf], np.diff(values) / np.diff(points), [-np.inf]])
+        before, rise, fall, after = slopes[top - 1 : top + 3].tolist()
+        bend = (rise - fall) / (c - a)
+        vertex, blur = (a + b) / 2 + rise / (2 * bend), math.sqrt(2 * noise / bend)
+        # A concave function lies under its chords continued, which caps the gain on each side.
+        left = (b - a) * min(-fall, abs(before - rise))
+        right = (c - b) * min(rise, abs(fall - after))
+        if smooth and abs(vertex - b) <= blur and c - a <= span / 3:
+            return b, min(abs(vertex - b) + 2 * blur, c - a)
+        if max(left, right) <= max(noise, tolerance * abs(values[top]) / 2) or c - a <= 1e-9 * span:
+            return b, max(b - a, c - b)
+
+        # Parabolas can creep up on a peak from one side. Then close in from the other.
+        doubtful = a if left > right else c
+        widths.append(c - a)
+        if abs(vertex - b) < max(blur, abs(doubtful - b) / 50):
+            vertex = b + (doubtful - b) / 10
+        elif c - a > widths[-3] / 2:
+            vertex = b + (doubtful - b) / 3
+        tried.add(vertex if vertex not in tried else (b + (a if b - a > c - b else c)) / 2)
+
+
+def falls_from_end(points: Sequence[float], values: Sequence[float]) -> bool:
+    """Whether the slope at the first point is downward, by a margin of the change in slope."""
+    near, far = ((values[k] - values[0]) / abs(points[k] - points[0]) for k in (1, 2))
+    return max(near, near + 3 * (near - far)) < 0
