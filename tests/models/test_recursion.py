@@ -10,7 +10,7 @@ from ruinlab.claims.empirical import Empirical
 from ruinlab.claims.families import Exponential, Lomax
 from ruinlab.errors import InputError
 from ruinlab.models.classical.process import Process
-from ruinlab.models.moving_barrier import recursion
+from ruinlab.models.simulation import recursion
 from ruinlab.models.simulation.classical import simulate
 from ruinlab.models.strategies import LogBarrier
 from ruinlab.numerics.points import KINDS, point_set

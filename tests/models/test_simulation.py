@@ -1,6 +1,7 @@
 """The simulator against closed forms and identities that it does not use."""
 
 import math
+import pkgutil
 import tracemalloc
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ import pytest
 from ruinlab.claims.empirical import Constant, Empirical
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax
 from ruinlab.errors import InputError
+from ruinlab.models import simulation
 from ruinlab.models.classical.process import QUANTITIES, Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.dual.process import DualProcess
@@ -19,6 +21,7 @@ from ruinlab.models.simulation.ladder import LadderHeights
 from ruinlab.models.simulation.paths import classical_path, dual_path
 from ruinlab.models.strategies import Barrier, LogBarrier, Randomized, Threshold
 from ruinlab.numerics import special
+from ruinlab.pipeline.fingerprint import closure
 
 INF = math.inf
 PLAIN = Process(Exponential(0.5), claim_rate=3, premium=7.5)
@@ -294,3 +297,13 @@ def test_random_scenarios_agree_with_the_solvers(seed):
     for name, found in simulate(*problem, 10_000, np.random.default_rng(seed)).items():
         allowed = 4 * found.error + solved[name].error + 1e-12
         assert np.all(np.abs(found.value - solved[name].value) <= allowed), name
+
+
+def test_the_simulator_imports_none_of_the_solvers_that_it_checks():
+    own = {f"{simulation.__name__}.{m.name}" for m in pkgutil.iter_modules(simulation.__path__)}
+    used = {name for name in closure(*own) if name.startswith("ruinlab.models.")}
+    assert used - own - {simulation.__name__} == {
+        "ruinlab.models.classical.process",
+        "ruinlab.models.dual.process",
+        "ruinlab.models.strategies",
+    }

@@ -51,3 +51,6 @@ class Randomized:
     def __post_init__(self) -> None:
         object.__setattr__(self, "level", whole("level", self.level))
         probability("probability", self.probability)
+
+
+ClassicalStrategy = Barrier | Threshold | LogBarrier | None

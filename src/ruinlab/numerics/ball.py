@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-EPSILON = float(np.finfo(float).eps)
+from ruinlab.numerics.estimate import EPSILON
 
 
 class Ball:

@@ -12,6 +12,9 @@ Array = NDArray[Any]
 
 DEFAULT_TOLERANCE = 1e-6
 
+#: The gap between 1 and the next float, in which rounding errors are counted.
+EPSILON = float(np.finfo(float).eps)
+
 
 @dataclass(frozen=True, init=False)
 class Estimate:

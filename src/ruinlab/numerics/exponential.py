@@ -1,10 +1,15 @@
-"""The matrix exponential at many times at once."""
+"""The matrix exponential at many times at once, and the integral of a scalar one."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ruinlab.numerics.estimate import Array
+
+
+def annuity(span: Array, rate: float) -> Array:
+    """∫ e^(−rate·x) dx from 0 to ``span``, for a rate of either sign or 0."""
+    return -np.expm1(-rate * span) / rate if rate else span
 
 
 def flow(row: Array, matrix: Array, times: Array) -> Array:
@@ -24,7 +29,7 @@ def flow(row: Array, matrix: Array, times: Array) -> Array:
     strides, remainder = np.divmod(times, stride)
     result = advance(np.tile(row, (times.size, 1)), remainder[:, None])
     leap = advance(np.eye(row.size), stride)
-    for bit in range(int(strides.max()).bit_length()):
+    for bit in range(int(strides.max(initial=0)).bit_length()):
         if bit:
             leap = leap @ leap
         taking = np.floor(strides / 2.0**bit) % 2 == 1

@@ -39,10 +39,9 @@ def point_set(kind: str, count: int, dimension: int, rng: np.random.Generator | 
 
     skipped = int(rng is None)
     if kind == "halton":
-        return qmc.Halton(dimension, scramble=not skipped, rng=rng).random(count + skipped)[
-            skipped:
-        ]
-    sobol = qmc.Sobol(dimension, scramble=not skipped, rng=rng)
+        halton = qmc.Halton(dimension, scramble=rng is not None, rng=rng)
+        return halton.random(count + skipped)[skipped:]
+    sobol = qmc.Sobol(dimension, scramble=rng is not None, rng=rng)
     return sobol.random_base2((count + skipped - 1).bit_length())[skipped : count + skipped]
 
 

@@ -1,7 +1,7 @@
 """Hipp's two schemes on a grid of allowed ruin probabilities α.
 
 Both approach, from below, the best strategy that fixes in advance the level of its first, second,
-... payment. Only the cells that can affect the answer are kept, a small part of the paper's table:
+... payment. Only the cells that can affect the answer are kept, a small part of the whole table:
 
 - A step leaves γ = (1 − α)/(1 − ψ⁰(s)) alone, and a payment raises it. So no cell with a lower γ
   than the start's is reached, but for the rounding to the grid, one cell a sweep.

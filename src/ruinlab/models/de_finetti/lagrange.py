@@ -106,8 +106,10 @@ def _extent(walk: Walk, multiplier: float, wanted: int) -> tuple[int, int]:
 
 
 def follow(walk: Walk, surplus: int, barriers: Array) -> tuple[float, float]:
-    """The value and the probability of ruin of any schedule, by carrying the law of the surplus
-    forward. It shares nothing with the recursion above, and so checks it."""
+    """The value and the probability of ruin of any schedule.
+
+    It carries the law of the surplus forward, and so checks the backward recursion above.
+    """
     start = min(checked_surplus(surplus), int(barriers[0]))
     levels = np.arange(np.max(barriers) + 2)
     law = (levels == start).astype(float)

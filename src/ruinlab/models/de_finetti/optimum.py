@@ -8,8 +8,8 @@ import numpy as np
 
 from ruinlab.errors import InputError
 from ruinlab.models.de_finetti.lagrange import NEGLIGIBLE, Schedule, best_schedule, best_schedules
-from ruinlab.models.de_finetti.walk import EPSILON, Walk, checked_surplus
-from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.models.de_finetti.walk import Walk, checked_surplus
+from ruinlab.numerics.estimate import EPSILON, Array, Estimate
 
 #: The search ends when the bounds are this close, or as close as rounding lets them come.
 GAP = 1e-10

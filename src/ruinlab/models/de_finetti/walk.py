@@ -1,9 +1,8 @@
-"""The walk, and what is known of it in closed form. Equations are numbered as in Hipp (2018)."""
+"""The walk, and what is known of it in closed form."""
 
 from __future__ import annotations
 
 import math
-import sys
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from functools import cached_property
@@ -12,9 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.errors import InputError, number, probability, whole
-from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.estimate import EPSILON, Array
 
-EPSILON = sys.float_info.epsilon
 MAX_SURPLUS = 10**12
 
 

@@ -1,1 +1,5 @@
-"""The dual model: steady expenses, and gains that arrive at random."""
+"""The dual model: steady expenses, and gains that arrive at random.
+
+Equation numbers are those of Afonso, Cardoso and Egídio dos Reis. ``barrier`` writes each quantity
+as a formula in a first ``passage``, which ``routes`` takes from ``exact`` or from ``grid``.
+"""

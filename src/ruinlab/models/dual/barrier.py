@@ -1,4 +1,4 @@
-"""Dividends under a barrier. Equation numbers are those of Afonso, Cardoso and Egídio dos Reis.
+"""Dividends under a barrier.
 
 T is the time of the first dividend, D its amount, τ the time of ruin and M the number of
 dividends. D counts as 0 when ruin comes first.

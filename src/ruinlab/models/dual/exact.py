@@ -17,8 +17,8 @@ from ruinlab.errors import InputError
 from ruinlab.models.dual.lundberg import largest_root
 from ruinlab.models.dual.passage import Passage, ScaleFunctions
 from ruinlab.models.dual.process import DualProcess
-from ruinlab.numerics.ball import EPSILON, Ball
-from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.ball import Ball
+from ruinlab.numerics.estimate import EPSILON, Array
 from ruinlab.numerics.exponential import flow
 
 #: Past this relative rounding error, a first-order bound on it could not be trusted.
@@ -26,6 +26,8 @@ MAX_ROUNDING = 1e-3
 
 
 class ExactPassage(Passage):
+    """``law`` is the gains in matrix form. α₊ is ``_ladder``, and U is ``_descent``."""
+
     def __init__(
         self, process: DualProcess, level: float, surplus: Array, law: MatrixExponential
     ) -> None:

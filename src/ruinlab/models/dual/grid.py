@@ -22,8 +22,10 @@ import numpy as np
 from ruinlab.models.dual.passage import Passage, ScaleFunctions
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.models.dual.quadrature import gauss_rule, in_chunks
-from ruinlab.numerics.ball import EPSILON, Ball
-from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.ball import Ball
+from ruinlab.numerics.estimate import EPSILON, Array
+from ruinlab.numerics.exponential import annuity
+from ruinlab.numerics.interpolation import stencil
 from ruinlab.numerics.series import multiply, reciprocal
 
 #: The largest exponent by which a solution's decay is scaled away.
@@ -111,8 +113,8 @@ class GridPassage(Passage):
         panels = np.sum(masses * np.exp(-self.root * offsets), axis=1)
         forcing = _discounted_sums(np.append(panels, 0.0), edges, self.root)
 
-        areas = forcing[1:] * _annuity(np.diff(edges), self.root)
-        areas += np.sum(masses * _annuity(offsets, self.root), axis=1)
+        areas = forcing[1:] * annuity(np.diff(edges), self.root)
+        areas += np.sum(masses * annuity(offsets, self.root), axis=1)
         position = np.searchsorted(edges, self._points)
         averages = np.add.reduceat(areas, position[: self._nodes.size - 1]) / np.diff(self._nodes)
         return forcing[position], averages
@@ -135,22 +137,15 @@ class GridPassage(Passage):
 
     def _interpolate(self, values: Array) -> Array:
         """From the nodes to the depths, by the polynomial through the six nearest nodes."""
-        position = self.depths / self._step
-        first = np.clip(position.astype(int) - 2, 0, values.size - 6)
-        total = np.zeros(position.size)
-        for k in range(6):
-            factors = [(position - first - j) / (k - j) for j in range(6) if j != k]
-            total += values[first + k] * np.prod(factors, axis=0)
-        return total
-
-
-def _annuity(span: Array, rate: float) -> Array:
-    """∫ e^(−rate·x) dx from 0 to ``span``."""
-    return -np.expm1(-rate * span) / rate if rate else span
+        indices, weights = stencil(self.depths / self._step, 6, values.size)
+        return np.sum(values[indices] * weights, axis=1)
 
 
 def _discounted_sums(terms: Array, places: Array, rate: float) -> Array:
-    """Σ over j ≥ k of terms[j]·e^(−rate·(places[j] − places[k])), by doubling the reach."""
+    """Σ over j ≥ k of terms[j]·e^(−rate·(places[j] − places[k])), by doubling the reach.
+
+    The places are uneven, which ``series.discounted_tail_sums`` does not allow.
+    """
     total, reach = terms.copy(), 1
     while reach < total.size:
         total[:-reach] += np.exp(rate * (places[:-reach] - places[reach:])) * total[reach:]

@@ -13,8 +13,8 @@ from ruinlab.claims.mixture import Mixture
 from ruinlab.claims.rational import MatrixExponential
 from ruinlab.models.dual.process import DualProcess, surplus_array
 from ruinlab.models.dual.quadrature import gauss_rule, in_chunks, panel_edges
-from ruinlab.numerics.ball import EPSILON, Ball
-from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.ball import Ball
+from ruinlab.numerics.estimate import EPSILON, Array, Estimate
 
 #: s ↦ ∫ e^(−sx)·P(X > x) dx.
 Transform = Callable[[float], float]

@@ -13,8 +13,8 @@ from ruinlab.models.dual.barrier import MAX_ORDER, paying_terms
 from ruinlab.models.dual.lundberg import lundberg_root, matrix_form
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.models.dual.routes import Passages, choose_route
-from ruinlab.numerics.ball import EPSILON, Ball
-from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Estimate
+from ruinlab.numerics.ball import Ball
+from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, EPSILON, Estimate
 
 #: A discount below this share of the gain rate counts as none.
 NO_DISCOUNT = 1e-50

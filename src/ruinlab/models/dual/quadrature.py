@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ruinlab.claims.distribution import Distribution
+from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array
 
 #: Bisection stops here, which only a survival function that is noisy at 1e-13 reaches.
@@ -15,6 +16,7 @@ MAX_OPEN_PANELS = 20_000
 #: A phase-type law holds one number for each phase and point, so it is given few points at once.
 CHUNK = 1 << 14
 
+# Points and weights on [0, 1]. Both rules are exact to degree 5, so their gap gauges the error.
 _GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0]), np.array([5, 8, 5]) / 18
 _LOBATTO = 0.5 + np.array([-0.5, -(0.05**0.5), 0.05**0.5, 0.5]), np.array([1, 5, 5, 1]) / 12
 
@@ -45,7 +47,7 @@ def panel_edges(law: Distribution, length: float, limit: float) -> Array:
 
 def gauss_rule(edges: Array, order: int = 3) -> tuple[Array, Array]:
     """Gauss's points, measured from each panel's left edge, and their weights: a row a panel."""
-    points, weights = np.polynomial.legendre.leggauss(order)
+    points, weights = gauss(order)
     half = np.diff(edges)[:, None] / 2
     return half * (points + 1), half * weights
 

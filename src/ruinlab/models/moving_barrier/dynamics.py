@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.models.classical.process import Process
-from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
+from ruinlab.models.strategies import Barrier, ClassicalStrategy, LogBarrier, Threshold
 from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.exponential import annuity
 
-Strategy = Barrier | LogBarrier | Threshold | None
+#: Once this many claims are expected, a path with none is too rare to leave a kink.
+EARLY_CLAIMS = 16
 
 
 def income(process: Process, surplus: ArrayLike) -> Array:
@@ -23,9 +25,8 @@ def income(process: Process, surplus: ArrayLike) -> Array:
 
 def accumulated(process: Process, time: ArrayLike) -> Array:
     """What an income of 1 grows to in ``time``, with interest; it may be infinite."""
-    force, time = process.interest, np.asarray(time, dtype=float)
     with np.errstate(over="ignore"):
-        return np.expm1(force * time) / force if force else time
+        return annuity(np.asarray(time, dtype=float), -process.interest)
 
 
 def travel_time(process: Process, start: float, end: ArrayLike) -> Array:
@@ -36,7 +37,7 @@ def travel_time(process: Process, start: float, end: ArrayLike) -> Array:
 
 def is_early(process: Process, time: ArrayLike) -> Array:
     """Whether a path may well have no claim by then, so that kinks still travel with the drift."""
-    return np.multiply(time, process.claim_rate * process.claims.sf(0.0)) < 16
+    return np.multiply(time, process.claim_rate * process.claims.sf(0.0)) < EARLY_CLAIMS
 
 
 def pace(barrier: LogBarrier) -> float:
@@ -54,7 +55,7 @@ class Dynamics:
     """
 
     process: Process
-    strategy: Strategy
+    strategy: ClassicalStrategy
     top: float
     rises: bool = False
     safe: bool = False

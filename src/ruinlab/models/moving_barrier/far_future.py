@@ -26,6 +26,8 @@ def ruin_is_certain(process: Process) -> bool:
 
 
 class FarFuture:
+    """The times to march to, and the limits at an infinite horizon that their values imply."""
+
     def __init__(self, process: Process, barrier: LogBarrier) -> None:
         self._process, self._barrier, self._pace = process, barrier, pace(barrier)
         self.certain = ruin_is_certain(process)

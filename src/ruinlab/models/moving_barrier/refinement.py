@@ -28,6 +28,7 @@ EFFORT_TO_FOLLOW = 1e9
 #: as a low power of the mesh's width, and unevenly.
 SMOOTH_FACTORS = (5.0, 0.5, 0.5)
 KINKED_FACTORS = (6.0, 3.0, 4.0)
+#: The relative error that the linear algebra leaves, however fine the mesh.
 ROUNDING = 1e-12
 
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ruinlab.errors import InputError, one_of, positive
 from ruinlab.models.classical.process import QUANTITIES, Process
 from ruinlab.models.moving_barrier import flat_barrier, log_barrier, no_barrier
-from ruinlab.models.moving_barrier.dynamics import Strategy, income
+from ruinlab.models.moving_barrier.dynamics import income
 from ruinlab.models.moving_barrier.forever import MAX_CLAIMS
-from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
-from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Array, Estimate
+from ruinlab.models.strategies import Barrier, ClassicalStrategy, LogBarrier, Threshold
+from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, EPSILON, Array, Estimate
 
 METHOD = "galerkin"
 #: A surplus or a level may be at most this many typical claims.
@@ -25,7 +25,7 @@ MAX_POINTS, MAX_PAIRS = 10_000, 1_000_000
 
 def solve(
     process: Process,
-    strategy: Strategy,
+    strategy: ClassicalStrategy,
     quantities: Sequence[str],
     surplus: ArrayLike,
     horizons: ArrayLike,
@@ -62,12 +62,12 @@ def solve(
     if "dividends" in names:
         excess = (surplus - capped)[:, None]
         values["dividends"] += excess
-        errors["dividends"] += np.finfo(float).eps * excess
+        errors["dividends"] += EPSILON * excess
     return {name: Estimate(values[name], errors[name], METHOD) for name in names}
 
 
 def _groups(
-    process: Process, strategy: Strategy, names: list[str]
+    process: Process, strategy: ClassicalStrategy, names: list[str]
 ) -> list[tuple[Process, list[str]]]:
     """The quantities that share a process: the first ruin knows nothing of a restart."""
     names = [name for name in names if strategy is not None or name != "dividends"]
@@ -81,9 +81,9 @@ def _groups(
 
 
 def _check(
-    process: Process, strategy: Strategy, names: list[str], surplus: Array, horizons: Array
+    process: Process, strategy: ClassicalStrategy, names: list[str], surplus: Array, horizons: Array
 ) -> None:
-    if not isinstance(strategy, Strategy):
+    if not isinstance(strategy, ClassicalStrategy):
         raise InputError(
             f"strategy must be a barrier, a threshold or a logarithmic barrier, not {strategy!r}"
         )

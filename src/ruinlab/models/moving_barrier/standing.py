@@ -17,6 +17,7 @@ TAYLOR_TERMS = 8
 TAYLOR_NORM = 1 / 16
 #: Horizons are taken in batches of this many, to bound the memory.
 BATCH = 1000
+#: The discount that stands in for none, as a share of the fastest rate.
 NEGLIGIBLE = 1e-100
 
 
@@ -72,14 +73,14 @@ def _until(generator: Generator, discounts: Array, horizons: Array) -> Array:
     values = np.zeros((one.size, spans.size, discounts.size))
     change = np.zeros_like(matrix)
     for k in range(TAYLOR_TERMS, 0, -1):
-        values = (rewards[:, None] + _times(matrix, values) - discounts * values) * (spans / k)
+        values = (rewards[:, None] + _applied(matrix, values) - discounts * values) * (spans / k)
         change = (matrix + matrix @ change) * (step / k)
     counts = np.append(counts, 0.0)
     while counts.any():
         counts, taken = np.divmod(counts, 2)
         taken[-1] = 1
         later = values[:, taken > 0]
-        carried = np.exp(-discounts * step) * (later + _times(change, later))
+        carried = np.exp(-discounts * step) * (later + _applied(change, later))
         values[:, taken > 0] = values[:, -1:] + carried
         change, step = 2 * change + change @ change, 2 * step
         change[np.abs(change) < 1e-150] = 0.0  # Products that underflow are slow.
@@ -87,5 +88,6 @@ def _until(generator: Generator, discounts: Array, horizons: Array) -> Array:
     return values[:, :-1, :-1]
 
 
-def _times(matrix: Array, values: Array) -> Array:
+def _applied(matrix: Array, values: Array) -> Array:
+    """``matrix`` times ``values``, along their first axis."""
     return (matrix @ values.reshape(len(values), -1)).reshape(values.shape)

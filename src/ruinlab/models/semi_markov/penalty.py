@@ -20,8 +20,7 @@ from ruinlab.errors import InputError, number, whole
 from ruinlab.models.semi_markov.kernel import checked_kernel, with_dividend
 from ruinlab.models.semi_markov.ladder import Ladder, ladder_below, unbounded_ladder
 from ruinlab.models.strategies import Randomized
-from ruinlab.numerics.ball import EPSILON
-from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.estimate import EPSILON, Array, Estimate
 
 #: ω(surplus before the claim, deficit), called with two integer arrays of one shape.
 Penalty = Callable[[Array, Array], ArrayLike]
@@ -108,11 +107,11 @@ class SemiMarkovModel:
     def _ladder(self, surplus: int) -> Ladder:
         return self._ladders[min(surplus, self.level)]
 
-    def _estimate(self, values: Array, sizes: Array, starts: Array) -> Estimate:
+    def _estimate(self, values: Array, magnitudes: Array, starts: Array) -> Estimate:
         """Each level that a path spans adds a few roundings, relative to the result."""
         levels = np.maximum(starts, self.level) + self._sizes + 20
         rounding = 4 * EPSILON * (self._states + 4) * levels
-        error = np.einsum("u,u...->u...", rounding, sizes)
+        error = np.einsum("u,u...->u...", rounding, magnitudes)
         return Estimate(values, error + 1e-290, METHOD)
 
 

@@ -1,4 +1,4 @@
-"""The route of Yuen, Chen and Wat, for two states and no discount. Equation numbers are theirs.
+"""The route of Yuen, Chen and Wat, for two states and no discount.
 
 Unless f₀ = 0, recursion (11) multiplies its rounding errors by 1/|ρ| at every step, where ρ is
 the root in (21). It is kept as a second method for small surpluses; ``penalty`` is the stable one.
@@ -36,6 +36,8 @@ class Start:
 
 
 class TwoStateRecursion:
+    """g is ``kernel``, x is ``level``, and α is the chance of no dividend from x up."""
+
     def __init__(self, kernel: ArrayLike, strategy: Randomized) -> None:
         self.kernel = g = checked_kernel(kernel)
         self.level = whole("level", strategy.level, 0, MAX_LEVEL)

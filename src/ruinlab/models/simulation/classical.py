@@ -14,15 +14,16 @@ from ruinlab.models.classical.process import QUANTITIES, Process
 from ruinlab.models.simulation import forever
 from ruinlab.models.simulation.batches import METHOD, Budget, Moments, allowed_bias, checked_paths
 from ruinlab.models.simulation.cohort import Cohort
-from ruinlab.models.simulation.flows import Strategy, flow_of
+from ruinlab.models.simulation.flows import flow_of
+from ruinlab.models.strategies import ClassicalStrategy
 from ruinlab.numerics.estimate import Estimate
 
-RUIN = frozenset({"ruin_probability"})
+ONLY_RUIN = frozenset({"ruin_probability"})
 
 
 def simulate(
     process: Process,
-    strategy: Strategy,
+    strategy: ClassicalStrategy,
     quantities: Sequence[str],
     surplus: ArrayLike,
     horizons: ArrayLike,
@@ -39,23 +40,25 @@ def simulate(
     times = [
         non_negative("horizon", t, allow_infinite=True) for t in np.atleast_1d(horizons).tolist()
     ]
-    study = _Study(process, strategy, names, sorted(set(times)), checked_paths(paths), len(starts))
+    request = _Request(
+        process, strategy, names, sorted(set(times)), checked_paths(paths), len(starts)
+    )
     table = {name: np.empty((2, len(starts), len(times))) for name in names}
     for row, initial in enumerate(starts):
-        moments = study.run(initial, rng)
+        moments = request.run(initial, rng)
         for column, horizon in enumerate(times):
             for name in names:
-                table[name][:, row, column] = study.read(moments, name, initial, horizon)
+                table[name][:, row, column] = request.read(moments, name, initial, horizon)
     return {name: Estimate(value, error, METHOD) for name, (value, error) in table.items()}
 
 
-class _Study:
+class _Request:
     """One request, checked against the limits before any path is drawn."""
 
     def __init__(
         self,
         process: Process,
-        strategy: Strategy,
+        strategy: ClassicalStrategy,
         names: Sequence[str],
         horizons: Sequence[float],
         paths: int,
@@ -64,7 +67,7 @@ class _Study:
         self.process, self.names, self.horizons = process, set(names), horizons
         self.flow = flow_of(process, strategy)
         self.pays = strategy is not None
-        amounts = {"dividends", "deficit"} if "net_value" in names else self.names - RUIN
+        amounts = {"dividends", "deficit"} if "net_value" in names else self.names - ONLY_RUIN
         self.amounts = frozenset(amounts if self.pays else amounts - {"dividends"})
         if "deficit" in self.amounts:
             process.claims.require_moment(1, "the deficit")
@@ -100,7 +103,7 @@ class _Study:
 
     def _finish(self, cohort: Cohort, time: float) -> None:
         # Ruin is not discounted, so it needs its own continuation of each path.
-        undiscounted = cohort.branch(RUIN)
+        undiscounted = cohort.branch(ONLY_RUIN)
         if self.amounts:
             self.finish_amounts(cohort, time)
         if "ruin_probability" in self.names:

@@ -8,10 +8,8 @@ import numpy as np
 
 from ruinlab.errors import InputError
 from ruinlab.models.classical.process import Process
-from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
+from ruinlab.models.strategies import Barrier, ClassicalStrategy, LogBarrier, Threshold
 from ruinlab.numerics.estimate import Array
-
-Strategy = Barrier | Threshold | LogBarrier | None
 
 #: Interest is compounded up to these ceilings, far past any claim, so that nothing overflows.
 MAX_EXPONENT = 200.0
@@ -169,7 +167,7 @@ class LogBarrierFlow(Flow):
         return moved, paid
 
 
-def flow_of(process: Process, strategy: Strategy) -> Flow:
+def flow_of(process: Process, strategy: ClassicalStrategy) -> Flow:
     income = process.premium, process.interest
     if strategy is None:
         return Flow(*income)

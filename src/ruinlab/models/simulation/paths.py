@@ -10,8 +10,8 @@ from ruinlab.errors import InputError, non_negative, positive
 from ruinlab.models.classical.process import Process
 from ruinlab.models.dual.process import DualProcess
 from ruinlab.models.simulation.dual import barrier_level
-from ruinlab.models.simulation.flows import LogBarrierFlow, Strategy, flow_of
-from ruinlab.models.strategies import Barrier
+from ruinlab.models.simulation.flows import LogBarrierFlow, flow_of
+from ruinlab.models.strategies import Barrier, ClassicalStrategy
 from ruinlab.numerics.estimate import Array
 
 MAX_EVENTS = 100_000
@@ -29,7 +29,11 @@ class SamplePath:
 
 
 def classical_path(
-    process: Process, strategy: Strategy, surplus: float, horizon: float, rng: np.random.Generator
+    process: Process,
+    strategy: ClassicalStrategy,
+    surplus: float,
+    horizon: float,
+    rng: np.random.Generator,
 ) -> SamplePath:
     """One path up to ``horizon``, or to ruin if that ends it. A deficit shows as a fall below 0."""
     arrivals = _arrivals(process.claim_rate, horizon, rng)

@@ -10,8 +10,8 @@ import numpy as np
 
 from ruinlab.claims.specs import from_spec
 from ruinlab.models.classical.process import Process
-from ruinlab.models.moving_barrier import recursion
 from ruinlab.models.moving_barrier.solve import solve
+from ruinlab.models.simulation import recursion
 from ruinlab.models.simulation.classical import simulate
 from ruinlab.models.simulation.flows import flow_of
 from ruinlab.models.simulation.paths import classical_path
@@ -133,7 +133,7 @@ def _sketch(model: Model, seed: int, surplus: float, level: float, horizon: floa
 def _problem(model: Model, level: float) -> tuple[Process, LogBarrier]:
     force = model["interest"]
     claims = from_spec(model["claims"])
-    process = Process(claims, model["claim_rate"], model["premium"], force, force)
+    process = Process(claims, model["claim_rate"], model["premium"], discount=force, interest=force)
     return process, LogBarrier(level, model["growth"])
 
 
