@@ -45,7 +45,7 @@ runs:
     seeded: true
     fixed: {kernel: *kernel, alpha: 0.8, surplus: 1, length: {least: 7, most: 12}}
   formulas:
-    function: runs.misprints
+    function: formulas.misprints
     fixed:
       kernel:  # f₀ ≠ 0, which the paper's example does not cover
         - [[0.7, 0.1], [0.1, 0.3]]

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP
 from typing import Literal
+
+Rounding = Literal["nearest", "up", "down"]
+#: Each direction as the ``decimal`` module names it.
+ROUNDING_MODES = {"nearest": ROUND_HALF_UP, "up": ROUND_CEILING, "down": ROUND_FLOOR}
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Cell:
     column: str
     value: float
     #: How the paper rounds: bounds are printed outward.
-    rounding: Literal["nearest", "up", "down"] = "nearest"
+    rounding: Rounding = "nearest"
     #: For a printed expression, not a printed number: the absolute tolerance of a match.
     tolerance: float | None = None
     #: The printed decimals, where the paper drops trailing zeros (a bare 0 for 0.0000).

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import decimal
 import math
 from decimal import Decimal
 
+from ruinlab.papers.cells import ROUNDING_MODES
 from ruinlab.reporting.comparison import Compared
 from ruinlab.reporting.numbers import FLOAT_DIGITS
 
 #: Shown for a cell that is printed as a fraction or an expression, and so has no last digit.
 EXACT_DECIMALS = 10
-
-ROUNDINGS = {
-    "nearest": decimal.ROUND_HALF_UP,
-    "up": decimal.ROUND_CEILING,
-    "down": decimal.ROUND_FLOOR,
-}
 
 
 def like_printed(compared: Compared, value: float) -> str:
@@ -29,7 +23,8 @@ def like_printed(compared: Compared, value: float) -> str:
         return f"{value:z.{decimals}f}".rstrip("0").rstrip(".")
     exact = Decimal(repr(value))
     last = max(round(math.log10(unit)), exact.adjusted() + 1 - FLOAT_DIGITS)
-    return f"{exact.quantize(Decimal(1).scaleb(last), ROUNDINGS[compared.cell.rounding]):zf}"
+    mode = ROUNDING_MODES[compared.cell.rounding]
+    return f"{exact.quantize(Decimal(1).scaleb(last), mode):zf}"
 
 
 def recomputed_text(compared: Compared) -> str:

@@ -39,9 +39,12 @@ def with_error(value: float, error: float | None) -> str:
     return f"{value:z.{max(0, -last)}f}"
 
 
-def error_text(error: float) -> str:
+def rounded_up(error: float) -> float:
     """An error estimate to two digits, rounded up so that it still bounds the error."""
+    return float(decimal.Context(2, decimal.ROUND_UP).create_decimal(repr(error)))
+
+
+def error_text(error: float) -> str:
     if not error or not math.isfinite(error):
         return f"{error:g}"
-    rounded = decimal.Context(2, decimal.ROUND_UP).create_decimal(repr(error))
-    return f"{float(rounded):.2g}" if 0.01 <= error < 99 else f"{float(rounded):.1e}"
+    return format(rounded_up(error), ".2g" if 0.01 <= error < 99 else ".1e")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context
 
+from ruinlab.reporting.numbers import rounded_up
 from ruinlab.scenarios.result import Fact, Row, ScenarioResult
 
 _NUMBER = re.compile(r"-?inf|[-+.\de]*")
@@ -74,16 +74,12 @@ def _rounded(row: Row) -> Row:
         digits = 10
         if value and math.isfinite(value) and 0 < error < math.inf:
             digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-        shown |= {"value": _to_digits(value, min(max(digits, 2), 10)), "error": _up(error)}
+        shown["value"] = _to_digits(value, min(max(digits, 2), 10))
+        shown["error"] = f"{rounded_up(error):.1e}" if error else "0"
     for column, digits in _DIGITS.items():
         if row.get(column) is not None:
             shown[column] = _to_digits(row[column], digits)
     return shown
-
-
-def _up(error: float) -> str:
-    """Two digits, rounded up so that it stays a bound."""
-    return f"{float(Context(2, ROUND_CEILING).create_decimal(repr(error))):.1e}" if error else "0"
 
 
 def _to_digits(value: float, digits: int) -> float:

@@ -14,6 +14,8 @@ from ruinlab.papers.afonso.densities import Terms, complex_terms
 
 
 class Inversion:
+    """One process in ``digits`` decimal digits. Results are mpmath numbers."""
+
     def __init__(self, density: Terms, gain_rate: float, expense: float, digits: int) -> None:
         import mpmath
 

@@ -15,7 +15,6 @@ def evidence(results: Results) -> dict[str, Evidence]:
         "other-limit": _other_limit(results),
         "one-step-early": _one_step_early(results, every),
         "tilde-sign": _tilde_sign(every),
-        "rounded-twice": Evidence(),
         "not-a-bound": _not_a_bound(results, every),
         "lattice-error": _lattice_error(every),
     }

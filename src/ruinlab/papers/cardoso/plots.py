@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ruinlab.papers.cardoso.lookup import on_lattice
 from ruinlab.papers.runs import Parameters, Results
 from ruinlab.plots import Figure, Panel, Series
@@ -25,5 +23,5 @@ def _panel(results: Results, panel: Parameters) -> Panel:
             shown = times <= panel["until"]
             label = curve.get("label", "").format(u=surplus, b=level)
             style = curve.get("style", "line")
-            series.append(Series(times[shown], np.array(values)[shown], label, style, colour))
+            series.append(Series(times[shown], values[shown], label, style, colour))
     return Panel("Horizon t", panel["y"], series)

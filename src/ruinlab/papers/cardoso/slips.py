@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
 import numpy as np
 
-from ruinlab.papers.cells import Explanation
+from ruinlab.papers.cells import ROUNDING_MODES, Explanation, Rounding
 from ruinlab.papers.runs import Case
 
-#: The paper's program appears to have shown six decimals, of which its tables keep four.
+#: Our hypothesis: some figures were read at six decimals, of which the tables keep four.
 SHOWN_DECIMALS = 6
-_ROUNDING = {"nearest": ROUND_HALF_UP, "up": ROUND_CEILING, "down": ROUND_FLOOR}
 
 
-def rounded_twice(value: float, rounding: str) -> list[Explanation]:
+def rounded_twice(value: float, rounding: Rounding) -> list[Explanation]:
     """Rounding to six decimals and then to four, where that differs from rounding once."""
     if not np.isfinite(value):
         return []
     shown = Decimal(f"{value:.{SHOWN_DECIMALS}f}")
     once, twice = (
-        figure.quantize(Decimal("0.0001"), _ROUNDING[rounding])
+        figure.quantize(Decimal("0.0001"), ROUNDING_MODES[rounding])
         for figure in (Decimal(value), shown)
     )
     if once == twice:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Literal
 
 from ruinlab.papers.cardoso import slips
 from ruinlab.papers.cardoso.lookup import find_case, in_continuous_time, on_lattice
-from ruinlab.papers.cells import Cell, Explanation
+from ruinlab.papers.cells import Cell, Explanation, Rounding
 from ruinlab.papers.runs import Case, Parameters, Results
 
 RUIN_TIMES = "ruin-times"
@@ -54,7 +53,7 @@ def _horizon_cells(
             )
 
 
-def _rounding(symbol: str) -> Literal["nearest", "up", "down"]:
+def _rounding(symbol: str) -> Rounding:
     return "up" if symbol.endswith("upper") else "down" if symbol.endswith("lower") else "nearest"
 
 

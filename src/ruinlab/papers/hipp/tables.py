@@ -9,7 +9,7 @@ from ruinlab.papers.cells import Cell, Explanation
 from ruinlab.papers.runs import Results
 
 #: Two routes to the same exact value agree to this.
-AGREEMENT = 1e-10
+WITNESS_TOLERANCE = 1e-10
 
 
 def cells(results: Results) -> Iterator[Cell]:
@@ -21,7 +21,7 @@ def cells(results: Results) -> Iterator[Cell]:
     for name in ("z1", "z2", "K", "A", "C"):
         yield _cell(name, constants[name])
     shifted = Explanation(
-        "first-factor", constants["factor_witness"], AGREEMENT, constants["factor_replayed"]
+        "first-factor", constants["factor_witness"], WITNESS_TOLERANCE, constants["factor_replayed"]
     )
     yield _cell("gamma_0", constants["factor"], explanations=[shifted])
 
@@ -39,7 +39,7 @@ def cells(results: Results) -> Iterator[Cell]:
         row = f"Lagrange L={found['multiplier']}"
         yield _cell(f"{row} alpha", found["ruin"])
         suspect = found["multiplier"] == results.tables["3"]["misprinted_multiplier"]
-        misprint = Explanation("lagrange-value", found["followed"][0], AGREEMENT)
+        misprint = Explanation("lagrange-value", found["followed"][0], WITNESS_TOLERANCE)
         yield _cell(f"{row} value", found["value"], explanations=[misprint] if suspect else [])
 
 
@@ -48,5 +48,7 @@ def _cell(row: str, value: float, **details: Any) -> Cell:
 
 
 def _replayed(row: str, found: dict[str, float], erratum: str, **details: Any) -> Cell:
-    explanation = Explanation(erratum, found["witness"], AGREEMENT, found["replayed"], exact=True)
+    explanation = Explanation(
+        erratum, found["witness"], WITNESS_TOLERANCE, found["replayed"], exact=True
+    )
     return _cell(row, found["value"], explanations=[explanation], **details)

@@ -8,6 +8,7 @@ from ruinlab.models.classical.process import Process
 from ruinlab.models.simulation.batches import METHOD
 from ruinlab.models.simulation.flows import LogBarrierFlow
 from ruinlab.models.strategies import LogBarrier
+from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array, Estimate
 
 #: ``rate`` pays at the rate (18). ``printed`` also discounts each period from its end, as Section
@@ -38,20 +39,18 @@ def simulate(
     return {name: Estimate(totals[k].mean(), errors[k], METHOD) for k, name in enumerate(VARIANTS)}
 
 
-#: Gauss's rule with this many nodes integrates over one period far more finely than paths resolve.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-
-
 def _dividends(flow: LogBarrierFlow, surplus: Array, time: Array, wait: Array) -> Array:
     """What each variant pays between two claims, discounted to time 0."""
     force = flow.interest
+    # Three nodes integrate over one period far more finely than the paths resolve.
+    nodes, weights = gauss(3)
 
     def paid(start: Array, *, unreflected: bool) -> Array:
         half = (wait - start) / 2
-        span = start + np.outer(_NODES + 1, half)
+        span = start + np.outer(nodes + 1, half)
         earning = flow.grown(surplus, span) if unreflected else flow.ceiling(time + span)
         rate = flow.premium + force * earning - flow.slope(time + span)
-        return half * (_WEIGHTS @ (rate * np.exp(-force * (time + span))))
+        return half * (weights @ (rate * np.exp(-force * (time + span))))
 
     meeting, late = flow.meeting(surplus, time, wait), np.exp(-force * wait)
     too_fast = paid(meeting, unreflected=True)

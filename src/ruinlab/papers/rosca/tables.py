@@ -9,7 +9,8 @@ import numpy as np
 
 from ruinlab.numerics import special
 from ruinlab.papers.cells import Cell, Explanation, Sampling
-from ruinlab.papers.runs import Case, Results
+from ruinlab.papers.rosca.lookup import deviation, pair, solved_dividends
+from ruinlab.papers.runs import Results
 
 #: A correct simulation falls outside its range once in a thousand times.
 TAIL = 0.0005
@@ -22,19 +23,6 @@ def cells(results: Results) -> Iterator[Cell]:
     yield from _survival(results)
     yield from _dividends(results)
     yield from _algorithms(results)
-
-
-def pair(surplus: float, level: float) -> str:
-    return f"({surplus:g},{level:g})"
-
-
-def deviation(case: Case) -> float:
-    """The standard deviation of one path's dividends."""
-    return case.values["simulated"]["error"] * math.sqrt(case.parameters["paths"]["simulator"])
-
-
-def solved_dividends(results: Results, surplus: float, level: float) -> float:
-    return results.one("dividends", surplus=surplus, level=level).values["solved"]["value"]
 
 
 def _survival(results: Results) -> Iterator[Cell]:

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from ruinlab.models.semi_markov.penalty import SemiMarkovModel
-from ruinlab.models.semi_markov.recursion import Equation, Start, TwoStateRecursion
+from ruinlab.models.semi_markov.recursion import Start, TwoStateRecursion
 from ruinlab.models.semi_markov.simulation import periods
 from ruinlab.models.strategies import Randomized
 from ruinlab.numerics.estimate import Array
-from ruinlab.papers.misprints import Misprint
 
 #: [claim][from][to]; an entry may be a fraction, such as "5/8".
 Kernel = Sequence[Sequence[Sequence[float | str]]]
@@ -24,7 +23,7 @@ def kernel_of(entries: Kernel) -> Array:
     return np.array([[[float(Fraction(p)) for p in row] for row in table] for table in entries])
 
 
-def _ruin(before: Array, deficit: Array) -> float:
+def ruin_penalty(before: Array, deficit: Array) -> float:
     """The penalty whose expectation is the probability of ruin."""
     return 1.0
 
@@ -33,13 +32,13 @@ def example(kernel: Kernel, alpha: float, level: int, top: int, decimals: int) -
     """ψ[u][state] up to ``top``, and at level 0 the joint law f[i][j][z][y] from u = 0."""
     table, strategy = kernel_of(kernel), Randomized(level, 1 - alpha)
     route, stable = TwoStateRecursion(table, strategy), SemiMarkovModel(table, strategy)
-    start = route.start(_ruin)
+    start = route.start(ruin_penalty)
     rounded = Start(start.values.round(decimals), start.corrections.round(decimals))
     values: dict[str, Any] = {
         "ruin": {
-            "recursion": route.gerber_shiu(_ruin, top),
-            "stable": stable.gerber_shiu(_ruin, np.arange(top + 1)).value,
-            "replayed": route.gerber_shiu(_ruin, top, rounded),
+            "recursion": route.gerber_shiu(ruin_penalty, top),
+            "stable": stable.gerber_shiu(ruin_penalty, np.arange(top + 1)).value,
+            "replayed": route.gerber_shiu(ruin_penalty, top, rounded),
         }
     }
     if level == 0:
@@ -72,37 +71,3 @@ def sketches(
         k = np.flatnonzero(telling & ending)[0]
         chosen[name] = {"before": before[: fall[k] + 1, k], "after": after[: fall[k] + 1, k]}
     return chosen
-
-
-class PrintedSigns(TwoStateRecursion):
-    """(21) as printed, with η subtracted."""
-
-    def second_equation(self, xi: Array, eta: Array) -> Equation:
-        return super().second_equation(xi, -eta if self.f[0] != 0 else eta)
-
-
-def misprints(kernel: Kernel, alpha: float, level: int, surplus: int, top: int) -> dict[str, Any]:
-    """By the name of the erratum, on a kernel with f₀ ≠ 0. Every figure is for state 1."""
-    table, strategy = kernel_of(kernel), Randomized(level, 1 - alpha)
-    route, levels = TwoStateRecursion(table, strategy), np.arange(top + 1)
-    ruin = SemiMarkovModel(table, strategy).gerber_shiu(_ruin, levels).value
-    recursion = route.gerber_shiu(_ruin, top)
-    printed = PrintedSigns(table, strategy).start(_ruin).values
-
-    def twelve(law: Array) -> float:
-        """(12) at ``surplus``, below the level, given the law [j, y] of the first fall."""
-        return sum(
-            chance * (ruin[surplus - y, j] if y <= surplus else 1.0)
-            for (j, y), chance in np.ndenumerate(law)
-        )
-
-    # Seen from a surplus u, dividends start x − u higher up.
-    shifted = SemiMarkovModel(table, Randomized(level - surplus, 1 - alpha)).joint_law(0).value[0]
-    falls = route.first_fall()[0].sum(axis=1), shifted[0].sum(axis=1)
-    return {
-        "misprints": {
-            "eta-signs": Misprint(printed[0, 0], recursion[0, 0], ruin[0, 0]),
-            "first-fall-range": Misprint(twelve(falls[0]), twelve(falls[1]), ruin[surplus, 0]),
-        },
-        "recursion_error": np.abs(recursion - ruin).max(axis=1),
-    }

@@ -1,4 +1,4 @@
-"""The figures, and the evidence for each erratum."""
+"""The evidence for each erratum."""
 
 from __future__ import annotations
 
@@ -7,50 +7,10 @@ import math
 import numpy as np
 
 from ruinlab.papers.cells import Evidence
+from ruinlab.papers.rosca.lookup import converging_errors, converging_exact, deviation, pair
 from ruinlab.papers.rosca.slips import VARIANTS
-from ruinlab.papers.rosca.tables import CONFIRMING_ERRORS, deviation, pair, solved_dividends
+from ruinlab.papers.rosca.tables import CONFIRMING_ERRORS
 from ruinlab.papers.runs import Case, Results
-from ruinlab.plots import Figure, Panel, Series
-
-POINT_LABELS = {
-    "random": "pseudo-random",
-    "halton": "Halton, scrambled",
-    "sqrt": "SQRT, shifted",
-    "sobol": "Sobol, scrambled",
-}
-
-
-def figures(results: Results) -> dict[str, Figure]:
-    values = results.one("algorithms").values
-    path, converging = values["sketch"]["path"], values["converging"]
-    sketch = [
-        Series(path["times"], path["surplus"], "surplus"),
-        Series(path["times"], values["sketch"]["barrier"], "barrier", "dashed", "grey"),
-    ]
-    errors = [
-        Series(converging["counts"], error, POINT_LABELS[kind], "line_points")
-        for kind, error in _converging_errors(results).items()
-    ]
-    return {
-        "1.1": Figure([Panel("time t", "surplus", sketch)]),
-        "convergence": Figure(
-            [Panel("points N", "root mean square error", errors, log_x=True, log_y=True)]
-        ),
-    }
-
-
-def _converging_exact(results: Results) -> float:
-    where = results.one("algorithms").parameters["converging"]
-    return solved_dividends(results, where["surplus"], where["level"])
-
-
-def _converging_errors(results: Results) -> dict[str, list[float]]:
-    estimates = results.one("algorithms").values["converging"]["estimates"]
-    exact = _converging_exact(results)
-    return {
-        kind: np.sqrt(np.mean(np.subtract(found, exact) ** 2, axis=0)).tolist()
-        for kind, found in estimates.items()
-    }
 
 
 def evidence(results: Results) -> dict[str, Evidence]:
@@ -131,7 +91,7 @@ def _algorithms(results: Results) -> Evidence:
         ]
     sobol = np.array(case.values["converging"]["estimates"]["sobol"])[:, -1]
     error = sobol.std(ddof=1) / math.sqrt(sobol.size)
-    exact, errors = _converging_exact(results), _converging_errors(results)
+    exact, errors = converging_exact(results), converging_errors(results)
     allowed = CONFIRMING_ERRORS * error + case.values["converging"]["most_left"]
     return Evidence(
         {
