@@ -150,6 +150,7 @@ errata:
   cancellation:
     title: Third moments lose their digits far below the barrier
     severity: value
+    hypothesis: true
     text: |
       Inverting (3.6) gives a sum of exponentials in $b - u$, one of which grows at the rate
       {growth:.3f}. Its coefficient is a difference of nearly equal numbers. At $(15, 40)$, an error

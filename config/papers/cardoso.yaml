@@ -334,16 +334,19 @@ errata:
   one-step-early:
     title: Some times in Table 6 are one step early
     severity: value
+    hypothesis: true
     text: |
       At the last step that keeps within the limit, $\psi_d$ is {ruin} in these cases. Shown at six
-      decimals, each reads as the limit itself. Taking the step before gives the printed times and
-      dividends.
+      decimals, each reads as the limit itself, which may be why the step before was taken. That
+      step gives the printed times and dividends.
   rounded-twice:
-    title: Figures rounded twice
+    title: Some figures seem to be rounded twice
     severity: rounding
+    hypothesis: true
     text: |
       These figures are what one gets by rounding to six decimals, and then to four. That moves the
-      last digit by one unit, and only for a value that lies very near a rounding boundary.
+      last digit by one unit, and only for a value that lies very near a rounding boundary. Other
+      values as near to one are printed as if rounded once, so the paper has no such rule throughout.
   not-a-bound:
     title: The upper bound for the ruin probability is not one for every claim law
     severity: remark

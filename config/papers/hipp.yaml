@@ -23,7 +23,9 @@ model: |
 conventions:
   - The printed $K$ belongs to $W(0) = 1$, though Section 1 sets $W(1) = 1$. Only ratios of $W$ matter.
   - In (6) and (11), a dividend is allowed only while $\alpha > \psi^0(s-1)$, as in the paper's program.
-  - The iteration method rounds each allowed ruin probability down to its grid. The Bellman method interpolates.
+  - >-
+    The Bellman method interpolates on its grid. In the iteration method we round each allowed ruin
+    probability down, which gives the printed value, although the paper's listing interpolates there too.
   - The optimum may toss one coin at time 0, between two time-dependent barriers. This closes the Lagrange gap.
   - The barrier method's recomputed value is that of the printed barriers, which do not keep the ruin limit.
 
@@ -142,14 +144,15 @@ errata:
       Between the optimal strategies for the multipliers {low} and {high}, the value must change by
       between those multiples of the change in the ruin probability. The two ruin probabilities
       agree with the paper and differ by {run:.6f}, so the values must differ by about {rise:.5f}.
-      The printed ones differ only in their last digit. A doubled 4 would explain it.
+      The printed ones differ only in their last digit. A 4 typed twice would explain it.
   ruin-recursion:
     title: The ruin recursion after (21) has a wrong time index
     severity: formula
     text: |
       A dividend takes no time, so the last term should be $\psi(M(t-1), t-1)$, not
       $\psi(M(t-1), t)$. At a multiplier of {multiplier}, the printed form gives {printed:.8f} and
-      the corrected one {corrected:.8f}. The paper's program and its figures use the corrected form.
+      the corrected one {corrected:.8f}. The paper's program and its printed values follow the
+      corrected form.
   restricted-choice:
     title: The Bellman method falls short because of (22), not because of its grid
     severity: remark

@@ -120,7 +120,8 @@ errata:
       passes the height that the barrier had at the last claim, and not at the root $t^*$ of (54).
       The simulation then gives {guessed}, which is within sampling error of the table.
 
-      Nothing in the paper says so, and this was the best fit among some thirty variants tried.
+      Nothing in the paper says so. This variant was picked after the fact for its fit, so the fit
+      is weak evidence.
   dividend-rate:
     title: The dividend rate (18) earns interest on money already paid out
     severity: formula

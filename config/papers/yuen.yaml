@@ -151,7 +151,7 @@ figures:
   ruin:
     caption: >-
       The probability of ruin from state 1 (solid) and state 2 (dashed). The chance of a dividend
-      sets how fast it decays; the threshold only scales it.
+      sets how fast it decays; for a large surplus, the threshold only scales it.
     select: {level: 0, far: 45, alpha: 0.85, near: 15}
 
 errata:

@@ -21,6 +21,13 @@ def test_every_cell_matches_or_is_explained():
     assert 20 <= causes["rounded-twice"] <= 24
 
 
+def test_not_every_value_near_a_boundary_is_rounded_twice():
+    cell, published, verdict = verdicts_of("cardoso")["1", "V_star(10,20)", "t=500"]
+    (twice,) = cell.explanations
+    assert (verdict.status, twice.erratum) == ("match", "rounded-twice")
+    assert twice.replayed != float(published)
+
+
 def test_every_check_of_the_evidence_holds():
     found = cardoso.evidence(results_of("cardoso"))
     checks = {text: held for entry in found.values() for text, held in entry.checks.items()}

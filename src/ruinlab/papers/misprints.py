@@ -23,7 +23,7 @@ def misprint_evidence(printed: float, corrected: float, solver: float) -> Eviden
     return Evidence(
         {"printed": printed, "corrected": corrected, "solver": solver},
         {
-            "The printed formula disagrees with the solver": fails,
-            "The corrected formula agrees with it to nine digits": holds,
+            "The printed formula disagrees with the solver.": fails,
+            "The corrected formula agrees with it to nine digits.": holds,
         },
     )

@@ -44,7 +44,7 @@ def _cancellation(case: Case) -> Evidence:
             "digits": case.parameters["digits"],
             "right": right,
         },
-        {"The paper's route, with ample digits, agrees with our solver": agrees},
+        {"The paper's route, with ample digits, agrees with our solver.": agrees},
     )
 
 
@@ -53,5 +53,5 @@ def _rounded_xi(case: Case) -> Evidence:
     agrees = math.isclose(case.values["inversion"]["stopping"], stopping, rel_tol=WITNESS_TOLERANCE)
     return Evidence(
         {"xi": stopping, "mean": case.values["count_mean"][FROM_SURPLUS]},
-        {"The paper's route, with ample digits, gives the same ξ(b, b)": agrees},
+        {"The paper's route, with ample digits, gives the same ξ(b, b).": agrees},
     )

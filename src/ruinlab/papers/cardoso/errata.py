@@ -38,7 +38,7 @@ def _other_limit(results: Results) -> Evidence:
             "true_time": case.values["true_t_q"]["value"],
         },
         {
-            "The paper's forward chain (6)–(8), run step by step, gives our pair": bool(
+            "The paper's forward chain (6)–(8), run step by step, gives our pair.": bool(
                 np.allclose([forward["t_q"], forward["V_q"]], [time, paid], rtol=0, atol=1e-7)
             )
         },
@@ -53,7 +53,7 @@ def _one_step_early(results: Results, every: list[Cell]) -> Evidence:
     brackets = (steps[-2] <= limit < steps[-1] for steps, limit in zip(ruin, limits, strict=True))
     return Evidence(
         {"ruin": ", ".join(f"{steps[-2]:.8f}" for steps in ruin)},
-        {"In each case ψ is within the limit at our step, and past it at the next": all(brackets)},
+        {"In each case ψ is within the limit at our step, and past it at the next.": all(brackets)},
     )
 
 
@@ -62,7 +62,7 @@ def _tilde_sign(every: list[Cell]) -> Evidence:
     return Evidence(
         {"largest": max(cell.value - (slip.replayed or 0.0) for cell, slip in pairs)},
         {
-            "The formula as printed equals the mean of V_d and V*": all(
+            "The formula as printed equals the mean of V_d and V*.": all(
                 abs(slip.witness - cell.value) <= slip.witness_tolerance for cell, slip in pairs
             )
         },
@@ -80,10 +80,10 @@ def _not_a_bound(results: Results, every: list[Cell]) -> Evidence:
     return Evidence(
         {"bound": found["bound"], "true": true, "error": error, "count": len(margins)},
         {
-            "With constant claims, the chain gives less than the true probability": (
+            "With constant claims, the chain gives less than the true probability.": (
                 found["bound"] < true - error
             ),
-            "Each bound in the tables holds for the true value, to within its error": (
+            "Each bound in the tables holds for the true value, to within its error.": (
                 min(margins) >= 0
             ),
         },

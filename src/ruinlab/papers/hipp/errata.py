@@ -29,7 +29,7 @@ def evidence(results: Results) -> dict[str, Evidence]:
 
 def _barrier_value(results: Results) -> Evidence:
     case = results.one("example")
-    printed, optimum = case.values["printed"], case.values["optimum"]
+    printed, optimum, searched = (case.values[key] for key in ("printed", "optimum", "searched"))
     limit, bound = case.parameters["ruin_limit"], optimum["upper_bound"]
     simulated = printed["simulated"]["ruin_probability"]
     margin, (attained, risked) = CONFIRMING_ERRORS * simulated["error"], optimum["followed"]
@@ -47,7 +47,7 @@ def _barrier_value(results: Results) -> Evidence:
             "bound": bound,
             "attained": attained,
             "weight": optimum["weights"][0],
-            "searched": case.values["searched"]["value"],
+            "searched": searched["value"],
         },
         {
             "The paper's value exceeds the Lagrange bound.": printed["replayed"] > bound,
@@ -61,6 +61,7 @@ def _barrier_value(results: Results) -> Evidence:
             "Simulation agrees with that probability, and excludes the limit.": (
                 abs(simulated["value"] - printed["ruin"]) <= margin < simulated["value"] - limit
             ),
+            "The barriers that our search finds keep the limit.": searched["ruin"] <= limit,
         },
     )
 

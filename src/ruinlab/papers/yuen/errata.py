@@ -17,8 +17,8 @@ def evidence(results: Results) -> dict[str, Evidence]:
     found["unstable-recursion"] = Evidence(
         {"surplus": int((errors > 1).argmax())},
         {
-            "The recursion starts out right": bool(errors[0] < WITNESS_TOLERANCE),
-            "Its error later passes 1": bool(errors.max() > 1),
+            "The recursion starts out right.": bool(errors[0] < WITNESS_TOLERANCE),
+            "Its error later passes 1.": bool(errors.max() > 1),
         },
     )
     found["zero-deficit"] = _zero_deficit(results.all("example", level=0))
@@ -37,7 +37,7 @@ def _zero_deficit(cases: list[Case]) -> Evidence:
     agrees = bool(np.abs(totals("recursion") - ruin).max() < WITNESS_TOLERANCE)
     return Evidence(
         {"total": float(totals("replayed").max())},
-        {"Without the column y = 0, the tables sum to the probability of ruin": agrees},
+        {"Without the column y = 0, the tables sum to the probability of ruin.": agrees},
     )
 
 
@@ -47,7 +47,13 @@ def _rounded_start(cases: list[Case]) -> Evidence:
         for name in ("recursion", "stable", "replayed")
     }
     agrees = bool(np.abs(ruin["recursion"] - ruin["stable"]).max() < WITNESS_TOLERANCE)
+    offsets = np.abs(ruin["replayed"] - ruin["stable"])[:, -1]
     return Evidence(
-        {"offset": float(np.abs(ruin["replayed"] - ruin["stable"])[:, -1].max())},
-        {"From unrounded values, the recursion agrees with the stable solver": agrees},
+        {"offset": float(offsets.max())},
+        {
+            "From unrounded values, the recursion agrees with the stable solver.": agrees,
+            "From rounded ones, an offset at the largest surplus exceeds the probability.": bool(
+                np.any(offsets > ruin["stable"][:, -1])
+            ),
+        },
     )
