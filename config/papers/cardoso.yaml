@@ -60,7 +60,9 @@ runs:
           {claims: &lomax {family: lomax, shape: 3, scale: 2}, claim_rate: 1, premium: 1.1, discount: 0.001}
         level: 10
         surplus: *to10
-      - {model: *pareto, level: 20, surplus: *to20}
+        # Figures 3 and 7 bend early. Short horizons must be stepped, so only these cases have them.
+        horizons: &early [0, 1, 2, 4, 7, 10, 50, 100, 200, 500, 700, 1000]
+      - {model: *pareto, level: 20, surplus: *to20, horizons: *early}
       - {model: *pareto, level: 50, surplus: *to50}
       - {model: &impatient {<<: *exponential, discount: 0.005}, level: 10, surplus: *to10, chains: [mean]}
       - {model: *impatient, level: 20, surplus: *to20, chains: [mean]}
