@@ -2,18 +2,18 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 READY := .venv/.installed
-SNAKEMAKE := $(BIN)/snakemake
+RUINLAB := $(BIN)/ruinlab
 
-.PHONY: report test lint bench lock
+.PHONY: report test test-cluster lint bench lock
 
 report: $(READY)
-	$(SNAKEMAKE) --cores $(CORES)
-	@echo
-	@echo "Report: $$PWD/report/index.html"
-	@cat results/summary.txt
+	$(RUINLAB) reproduce --cores $(CORES)
 
 test: lint
 	$(BIN)/pytest -n auto
+
+test-cluster: $(READY)
+	bash tests/cluster/with_slurm.sh $(BIN)/pytest tests/cluster/on_slurm.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -28,8 +28,9 @@ lock: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--generate-hashes --custom-compile-command "make lock" --quiet -o requirements.lock
 
+# --clear, because pip would take a package that a killed install left unfinished for whole.
 $(READY): requirements.lock
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet --require-hashes -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@

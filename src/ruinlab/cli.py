@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -20,8 +21,8 @@ PROGRESS_INTERVAL = 3.0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 2 for bad input, and 1 if the output cannot be written."""
-    options = _parser().parse_args(arguments)
+    """Return 0 on success, 2 for bad input, and 1 if a run fails or cannot write its output."""
+    options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     # One BLAS thread is quicker for these matrices, and gives the same bytes as the pipeline.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
@@ -38,6 +39,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    # What follows `reproduce` is Snakemake's, and argparse would take its options for ours.
+    if words[:1] == ["reproduce"] and {"-h", "--help"}.isdisjoint(words):
+        return argparse.Namespace(command=_reproduce, arguments=words[1:])
+    return _parser().parse_args(words)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,6 +85,19 @@ def _parser() -> argparse.ArgumentParser:
         help="rows to leave out, joined by commas: blank, text, totals, negative, below_threshold",
     )
     fit.add_argument("--keep-totals", action="store_true", help="count seeming totals as claims")
+
+    init = command("init", _init, "start a study folder, leaving any file that is there as it is")
+    init.add_argument("folder", type=Path, nargs="?", default=Path(), help="by default, this one")
+    init.add_argument("--no-papers", action="store_true", help="leave the five papers out")
+
+    reproduce = command("reproduce", _reproduce, "run the pipeline here and make the report")
+    reproduce.add_argument(
+        "arguments",
+        nargs="*",
+        metavar="ARGUMENT",
+        help="passed to Snakemake: a target such as scenarios, or options such as --cores 4 "
+        "(the default is all), --dry-run, --directory FOLDER or --profile slurm",
+    )
     return parser
 
 
@@ -142,6 +163,30 @@ def _fit(options: argparse.Namespace) -> None:
         _print_data(ranking.to_json())
     else:
         _print_text(ranking_text(ranking))
+
+
+def _init(options: argparse.Namespace) -> None:
+    from ruinlab.pipeline.starter import start_study
+
+    written = start_study(options.folder, papers=not options.no_papers)
+    lines = [f"{'wrote' if new else 'kept '} {path}" for path, new in written.items()]
+    settings = options.folder / "config/config.yaml"
+    if options.no_papers and not written[settings]:
+        lines.append(f"To leave the papers out, {settings} must say: papers: []")
+    lines.append("Edit the scenario, then run `ruinlab reproduce` in the study's folder.")
+    _print_text("".join(line + "\n" for line in lines))
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    if os.name != "posix":
+        raise InputError("the pipeline needs Linux or macOS; on Windows, run it under WSL")
+    # Snakemake's imports make no garbage, and looking for it would slow down every run.
+    gc.disable()
+    from ruinlab.pipeline.launcher import reproduce
+
+    gc.freeze()
+    gc.enable()
+    return reproduce(options.arguments)
 
 
 def _with_flags(message: str) -> str:

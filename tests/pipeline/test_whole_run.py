@@ -38,7 +38,7 @@ def test_make_ends_with_the_path_and_the_counts_even_with_nothing_to_do(whole_ru
     ran = subprocess.run(
         [
             *["make", "--silent", "--no-print-directory", "-f", ROOT / "Makefile", "READY="],
-            f"SNAKEMAKE='{sys.executable}' -m snakemake -s '{ROOT}/Snakefile'",
+            f"RUINLAB='{sys.executable}' -m ruinlab.cli",
         ],
         cwd=whole_run.path,
         capture_output=True,

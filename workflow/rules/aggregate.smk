@@ -9,11 +9,12 @@ rule aggregate:
         "results/papers/{paper}/evidence.json",
     log:
         "logs/aggregate/{paper}.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=200,
+        runtime=1,
     params:
         code=lambda wildcards: code_hash("aggregate", PAPERS[wildcards.paper].module),
         selections=selections,
@@ -33,11 +34,12 @@ rule compare:
         "results/comparison.json",
     log:
         "logs/compare.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=300,
-        runtime=5,
+        mem_mb=200,
+        runtime=1,
     params:
         code=code_hash("compare"),
         order=list(PAPERS),
@@ -56,11 +58,12 @@ rule tables:
         exhibit_files("tables", ["csv", "tex"]),
     log:
         "logs/tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=300,
-        runtime=5,
+        mem_mb=200,
+        runtime=1,
     params:
         code=code_hash("tables"),
         labels=table_labels,

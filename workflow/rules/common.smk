@@ -11,6 +11,7 @@ from ruinlab.files import to_json
 from ruinlab.papers.config import NAME
 from ruinlab.pipeline.additions import Addition
 from ruinlab.pipeline.fingerprint import fingerprint
+from ruinlab.pipeline.guard import claim
 from ruinlab.pipeline.study import Study
 
 # `python` in a job is the interpreter that runs Snakemake, whether or not it was activated.
@@ -25,6 +26,18 @@ try:
     PAPERS = STUDY.papers(SETTINGS)
 except InputError as error:
     raise WorkflowError(str(error)) from None
+
+
+onstart:
+    # A bare `snakemake` claims the folder too, or `ruinlab reproduce` would take it for dead.
+    try:
+        claim(Path.cwd())
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    # Snakemake marks a job's outputs as unfinished only after it has started the job. A kill in
+    # between would leave half a file that counts as whole, so mark them all beforehand.
+    for job in workflow.dag.needrun_jobs():
+        job.register()
 
 
 wildcard_constraints:

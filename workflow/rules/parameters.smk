@@ -10,8 +10,8 @@ rule parameters:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=200,
-        runtime=5,
+        mem_mb=100,
+        runtime=1,
     params:
         code=code_hash("parameters"),
         definition=run_definition,

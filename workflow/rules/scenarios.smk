@@ -29,7 +29,7 @@ rule scenario_part:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=1500,
         runtime=60,
     params:
         file=SCENARIO_FILES.path,
@@ -52,7 +52,7 @@ rule scenario:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=1500,
         runtime=60,
     params:
         file=SCENARIO_FILES.path,
@@ -74,7 +74,7 @@ rule scenario_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=500,
         runtime=5,
     params:
         code=code_hash("scenario_table"),

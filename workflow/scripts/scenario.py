@@ -16,6 +16,7 @@ from urllib.parse import unquote_to_bytes
 
 from ruinlab.errors import InputError
 from ruinlab.files import read_json, to_json, write_atomically
+from ruinlab.pipeline.job import run_job
 from ruinlab.scenarios.plan import legible, plan_of
 from ruinlab.scenarios.result import ScenarioResult
 from ruinlab.scenarios.runner import Runner
@@ -54,6 +55,9 @@ def _gathered(parts: tuple[str, ...]) -> list[dict]:
     return outcomes
 
 
-if __name__ == "__main__":
-    action, encoded, *others = sys.argv[1:]
+def main(action: str, encoded: str, *others: str) -> None:
     (part if action == "part" else result)(os.fsdecode(unquote_to_bytes(encoded)), *others)
+
+
+if __name__ == "__main__":
+    run_job(main)

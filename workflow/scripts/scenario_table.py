@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from ruinlab.files import write_atomically
+from ruinlab.pipeline.job import run_job
 from ruinlab.reporting.export import safe_csv
 from ruinlab.scenarios.result import ScenarioResult
 
@@ -16,4 +17,4 @@ def main(stored: str, output: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_job(main)

@@ -1,1 +1,1 @@
-"""What the Snakefile needs while it is parsed. Nothing here imports NumPy, to keep that quick."""
+"""Starting a run, and what the Snakefile needs. Nothing here imports NumPy, to keep that quick."""

@@ -21,3 +21,5 @@ def run_job(main: Callable[..., None]) -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:  # Such as a full disk.
+        sys.exit(f"error: {error}")

@@ -11,11 +11,12 @@ if "dividends-or-safety" in SCENARIOS:
             "results/user/price_of_safety.csv",
         log:
             "logs/user/price_of_safety.log",
+        localrule: True
         conda:
             ENVIRONMENT
         resources:
-            mem_mb=300,
-            runtime=5,
+            mem_mb=200,
+            runtime=1,
         shell:
             "python {input.script:q} {input.results:q} {output:q} >{log:q} 2>&1"
 
