@@ -238,3 +238,38 @@ def test_limits(read, monkeypatch, tmp_path):
     monkeypatch.setattr(sheets, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="larger than the limit"):
         read(text())
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Fire,10\nFire,21\nFire Total,31\nWind,5\nWind Total,5\nGrand Total,36",
+        "a,10\nb,21\nc,5\nAverage,12\nMedian,10\nMax,21\nMin,5",
+        "Max,10\nTotal theft,21\nc,5\nTotal (all years),36",
+    ],
+)
+def test_the_summary_rows_of_a_spreadsheet_are_not_claims(read, rows):
+    with pytest.raises(InputError, match="seems to be a total"):
+        read("Kind,Loss\n" + rows)
+    assert read("Kind,Loss\n" + rows, skip=["totals"]).amounts.tolist() == [10, 21, 5]
+
+
+@pytest.mark.parametrize("unit", ["EUR 000", "£'000", "000"])
+def test_a_row_of_units_is_no_claim_of_zero(read, unit):
+    with pytest.raises(InputError, match="row 2 has an amount that is not a number"):
+        read(f"Id;Loss\n;{unit}\na;10\nb;4\n", column="Loss")
+
+
+def test_an_unquoted_thousands_comma_is_seen_before_an_empty_column(read):
+    with pytest.raises(InputError, match="row 3 has 4 cells"):
+        read("Id,Loss,Note\na,300.00,\nb,1,200.50,\nc,20.00,late\n", column="Loss")
+
+
+def test_a_summary_beside_the_claims_does_not_make_totals_of_them(read):
+    rows = [["Id", "Loss"], ["a", 10.5, None, "Total", 20.5], ["b", 3, None, "Count", 3], ["c", 7]]
+    assert read(workbook(rows), column="Loss").amounts.tolist() == [10.5, 3, 7]
+
+
+def test_an_error_in_a_workbook_is_not_an_empty_row(read):
+    with pytest.raises(InputError, match=r"row 3 has an amount that is not a number \('#N/A'"):
+        read(workbook([["Loss"], [1], ["#N/A"], [2.5]]))

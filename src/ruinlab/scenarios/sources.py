@@ -110,7 +110,7 @@ class Sources:
         with naming(f"{key}.file {path}"):
             claims = read_claims(path, options, dated=needs_rate and years is None)
             source = _modelled(claims, spec.get("fit"), options.threshold)
-        return _with_rate(source, claims, years, rate_key) if needs_rate else source
+            return _with_rate(source, claims, years, rate_key) if needs_rate else source
 
 
 def file_facts(claims: ClaimsFile) -> list[Fact]:

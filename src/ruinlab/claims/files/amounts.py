@@ -93,7 +93,7 @@ def parse_amounts(
 def _undress(cell: str) -> tuple[str, str]:
     """The signed digits in ``cell``, and the currency that stood beside them."""
     if _UNADORNED.fullmatch(cell):
-        return cell, ""
+        return "" if cell == "000" else cell, ""
     text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
     text = text.strip().removeprefix("=").strip("\"' \u200b\u200e\u200f\ufeff")
     currency = ""
@@ -106,4 +106,5 @@ def _undress(cell: str) -> tuple[str, str]:
         text = "-" + text[1:-1].strip()
     elif text.endswith("-"):
         text = "-" + text[:-1].strip()
-    return text.removeprefix("+"), currency
+    # "EUR 000" and "£'000" name the unit of a column, and are no claims of 0.
+    return "" if text.lstrip("' ") == "000" else text.removeprefix("+"), currency

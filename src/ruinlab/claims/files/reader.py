@@ -14,7 +14,7 @@ from ruinlab.claims.files.dates import Period, period_of
 from ruinlab.claims.files.layout import Layout, layout_of
 from ruinlab.claims.files.options import FAULTS, Options
 from ruinlab.claims.files.sheets import Sheet, is_blank, read_sheets
-from ruinlab.claims.files.totals import has_total_label, unlabelled_totals
+from ruinlab.claims.files.totals import has_total_label, hints_at_total, unlabelled_totals
 from ruinlab.errors import InputError, shown
 from ruinlab.numerics.estimate import Array
 
@@ -47,6 +47,7 @@ class _Cells:
     amounts: list[object] = field(default_factory=list)
     dates: list[object] = field(default_factory=list)
     labelled_total: list[bool] = field(default_factory=list)
+    hinted_total: list[bool] = field(default_factory=list)
 
 
 def read_claims(path: Path, options: Options, *, dated: bool = False) -> ClaimsFile:
@@ -91,10 +92,15 @@ def _collect(sheet: Sheet, layout: Layout, column: int, date_column: int | None)
     cells = _Cells()
     lengths = sorted(map(len, layout.body))
     width = len(layout.names) or lengths[len(lengths) // 2]
+    # Past the last named column, a label may belong to a summary that stands beside the claims.
+    named = max((index + 1 for index, name in enumerate(layout.names) if name), default=width)
     for number, row in sheet.rows():
         if number <= layout.header_row:
             continue
-        if len(row) > width and not all(map(is_blank, row[width:])):
+        # An amount such as 1,200.50 may push nothing but an empty cell past the last column.
+        overlong = sheet.delimiter == "," and len(row) > max(width, lengths[0])
+        split = overlong and _is_split(row[column : column + 2])
+        if len(row) > width and (split or not all(map(is_blank, row[width:]))):
             raise InputError(
                 f"row {number} has {len(row)} cells for {width} column(s); put quotation marks "
                 "round a value that holds the delimiter, or set delimiter"
@@ -103,10 +109,16 @@ def _collect(sheet: Sheet, layout: Layout, column: int, date_column: int | None)
             raise InputError(f"it has more than the limit of {MAX_ROWS:,} rows")
         cells.rows.append(number)
         cells.amounts.append(row[column] if column < len(row) else "")
-        cells.labelled_total.append(has_total_label(row))
+        cells.labelled_total.append(has_total_label(row[: max(named, column + 1)]))
+        cells.hinted_total.append(hints_at_total(row))
         if date_column is not None:
             cells.dates.append(row[date_column] if date_column < len(row) else "")
     return cells
+
+
+def _is_split(neighbours: Sequence[object]) -> bool:
+    """Whether two cells, joined by a comma, are one amount."""
+    return all(map(is_amount, [*neighbours[1:], ",".join(map(str, neighbours))]))
 
 
 def _screen(cells: _Cells, amounts: Array, options: Options) -> tuple[Array, list[str]]:
@@ -116,7 +128,7 @@ def _screen(cells: _Cells, amounts: Array, options: Options) -> tuple[Array, lis
     if not options.keep_totals:
         totals = np.array(cells.labelled_total)
         others = ~totals & ~unread
-        totals[others] = unlabelled_totals(amounts[others])
+        totals[others] = unlabelled_totals(amounts[others], np.array(cells.hinted_total)[others])
     faults = {
         "blank": np.array([is_blank(cell) for cell in cells.amounts]) & ~totals,
         "text": unread & ~totals,

@@ -117,7 +117,9 @@ def _workbook(content: bytes, wanted: str | int | None) -> list[Sheet]:
 
     try:
         if content.startswith(b"PK"):
-            _check_unpacked_size(zipfile.ZipFile(io.BytesIO(content)))
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            _check_unpacked_size(archive)
+            content = _with_errors_as_text(archive) or content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names
         if wanted is not None:
@@ -149,21 +151,45 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             width = height = 0
-            with archive.open(name) as stream:
-                overlap = b""
-                while chunk := stream.read(1 << 22):
-                    # Only cells with content count: formatting often runs to the sheet's edge.
-                    found = re.findall(rb"""\sr=["']([A-Z]+)(\d+)[^>/]*>""", overlap + chunk)
-                    overlap = chunk[-200:]
-                    columns = map(_column_number, {letters for letters, _ in found})
-                    width = max([width, *columns])
-                    height = max([height, *(int(digits[:12]) for _, digits in found)])
+            for piece in _pieces(archive, name):
+                # Only cells with content count: formatting often runs to the sheet's edge.
+                found = re.findall(rb"""\sr=["']([A-Z]+)(\d+)[^>/]*>""", piece)
+                columns = map(_column_number, {letters for letters, _ in found})
+                width = max([width, *columns])
+                height = max([height, *(int(digits[:12]) for _, digits in found)])
             cells += width * height
     if cells > MAX_WORKBOOK_CELLS:
         raise InputError(
             f"its sheets span {cells:,} cells, and the limit is {MAX_WORKBOOK_CELLS:,}; "
             "delete stray cells, or save the claims as CSV"
         )
+
+
+def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy in which cells such as #N/A are text, if there are any: the parser drops them."""
+    names = archive.namelist()
+    if not any(b' t="e"' in piece for name in names for piece in _pieces(archive, name)):
+        return None
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+        for name in dict.fromkeys(names):
+            with target.open(name, "w") as stream:
+                for piece in _pieces(archive, name):
+                    stream.write(
+                        re.sub(rb'(<(?:\w+:)?c\b[^<>]{0,80}) t="e"', rb'\1 t="str"', piece)
+                    )
+    return copy.getvalue()
+
+
+def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """A member of the archive, a few megabytes at a time, cut between its tags."""
+    with archive.open(name) as stream:
+        rest = b""
+        while chunk := stream.read(1 << 22):
+            end = chunk.rfind(b">") + 1 or len(chunk)
+            yield rest + chunk[:end]
+            rest = chunk[end:]
+        yield rest
 
 
 def _column_number(letters: bytes) -> int:

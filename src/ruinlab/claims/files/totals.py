@@ -12,9 +12,14 @@ from ruinlab.numerics.estimate import Array
 # The label must fill its cell, since "total loss" describes a claim.
 _LABEL = re.compile(
     r"\s*(?:\d{4} )?(?:grand |sub[- ]?)?"
-    r"(?:total[est]?|totaal|sum(?:ma|me)?|somme|gesamt(?:summe)?|i alt|average|mean|count)"
+    r"(?:total[est]?|totaal|sum(?:ma|me)?|somme|gesamt(?:summe)?|i alt|average|mean|count"
+    r"|median|m(?:in|ax)imum|std\.? ?dev|standard deviation)"
     r"(?: (?:for )?\d{4}| claims| losses| amount)?\s*:?\s*",
     re.IGNORECASE,
+)
+# These may describe a claim or name a person, so the amount must bear them out.
+_HINT = re.compile(
+    r"\b(?:(?:sub)?total(?! loss)|sum|summe|ergebnis|i alt)\b|^\s*(?:max|min)\W*$", re.IGNORECASE
 )
 
 
@@ -22,14 +27,25 @@ def has_total_label(cells: Sequence[object]) -> bool:
     return any(map(_LABEL.fullmatch, map(str, cells)))
 
 
-def unlabelled_totals(amounts: Array) -> Array:
-    """Mark subtotals of the rows above them, and a first or last amount that sums the rest."""
+def hints_at_total(cells: Sequence[object]) -> bool:
+    return any(map(_HINT.search, map(str, cells)))
+
+
+def unlabelled_totals(amounts: Array, hinted: Array) -> Array:
+    """Mark subtotals of the rows above them, and a first or last amount that sums the rest.
+
+    A ``hinted`` row, such as "Fire Total" or "Max", needs less evidence.
+    """
     marked = np.zeros(amounts.size, dtype=bool)
+    extremes = (amounts[~hinted].min(initial=np.inf), amounts[~hinted].max(initial=0.0))
     running, count = 0.0, 0
-    for index, amount in enumerate(amounts.tolist()):
+    for index, (amount, hint) in enumerate(zip(amounts.tolist(), hinted.tolist(), strict=True)):
         # Among fewer rows, whole amounts are too often a sum by chance.
-        if count >= 6 and amount > 0 and abs(amount - running) <= 1e-9 * amount:
+        fewest, slack = (1, 1e-3) if hint else (6, 1e-9)
+        if count >= fewest and amount > 0 and abs(amount - running) <= slack * amount:
             marked[index], running, count = True, 0.0, 0
+        elif hint and amount in extremes:
+            marked[index] = True
         else:
             running, count = running + amount, count + (amount != 0)
     others = np.count_nonzero(amounts[~marked]) - 1
