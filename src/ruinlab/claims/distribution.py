@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from ruinlab.claims.rational import MatrixExponential
 
 
+def check_size(name: str, amount: float) -> None:
+    """Squares and cubes of amounts must not overflow or vanish."""
+    if not 1e-90 < amount < 1e90:
+        raise InputError(f"{name} must be between 1e-90 and 1e90, not {amount:g}")
+
+
 class Distribution(ABC):
     """The law of an amount X ≥ 0.
 
@@ -80,6 +86,37 @@ class Distribution(ABC):
         """Whether the density is smooth on all of (0, ∞)."""
         return self.atoms[0].size == 0 and self.kinks.size == 0
 
+    @cached_property
+    def _quartiles(self) -> Array:
+        return self.ppf([0.25, 0.5, 0.75])
+
+    def lumps(self, width: float) -> tuple[Array, Array]:
+        """What a grid of this ``width`` takes for ``atoms``: they, or amounts nearly all alike."""
+        if self.atoms[0].size == 0:
+            first, median, third = self._quartiles
+            if third - first < min(width, median / 10):
+                return np.array([median]), np.ones(1)
+        return self.atoms
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """Amounts to end a quadrature's panels at, so that none steps over a fall in ``sf``."""
+        first, _, third = self._quartiles
+        # Amounts that are spread widely need no more: geometric panels follow them.
+        if self.atoms[0].size or third >= 1.5 * first:
+            return np.union1d(self.kinks, self.atoms[0])
+        tails = np.concatenate([1 - 2.0 ** -np.arange(2, 50, 2), 2.0 ** -np.arange(1, 60)])
+        return np.union1d(self.kinks, self.isf(tails))
+
+    @cached_property
+    def crowding(self) -> float:
+        """The highest mean density over a twentieth of the law, times a typical amount.
+
+        It is about 1 for an exponential law, and large if many claims are tiny or nearly alike.
+        """
+        narrowest = float(np.diff(self.ppf(np.arange(1, 20) / 20), prepend=0.0).min())
+        return self.typical / (20 * narrowest) if narrowest > 0 else math.inf
+
     def cdf(self, x: ArrayLike) -> Array:
         return 1.0 - self.sf(x)
 
@@ -113,7 +150,7 @@ class Distribution(ABC):
             return math.inf
         # Gauss's rule on panels that widen geometrically follows both ends of the integrand.
         ladder = min(self.typical, 1 / abs(s)) * 2.0 ** np.arange(-50, 80, 0.25)
-        edges = np.unique(np.concatenate([[0.0], ladder, self.kinks, self.atoms[0]]))
+        edges = np.unique(np.concatenate([[0.0], ladder, self.landmarks]))
         nodes, weights = np.polynomial.legendre.leggauss(16)
         half = np.diff(edges)[:, None] / 2
         x = edges[:-1, None] + half * (nodes + 1)

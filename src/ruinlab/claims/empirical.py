@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab.claims.distribution import Distribution
+from ruinlab.claims.distribution import Distribution, check_size
 from ruinlab.claims.rational import finite_array
 from ruinlab.errors import InputError, positive
 from ruinlab.numerics.estimate import Array
@@ -23,8 +23,9 @@ class Empirical(Distribution):
             raise InputError("weights must give each amount a number, 0 or more")
         if np.any(values < 0):
             raise InputError(f"amounts must be 0 or more, not {values.min():g}")
-        if not np.any(values * counts > 0):
+        if not np.any((values > 0) & (counts > 0)):
             raise InputError("amounts must include one above 0")
+        check_size("the largest amount", values[counts > 0].max())
         self._values, position = np.unique(values[counts > 0], return_inverse=True)
         self._counts = np.bincount(position, counts[counts > 0])
         self._total = float(self._counts.sum())

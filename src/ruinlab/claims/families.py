@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab.claims.distribution import Distribution
+from ruinlab.claims.distribution import Distribution, check_size
 from ruinlab.claims.rational import MatrixExponential, PhaseType
 from ruinlab.errors import InputError, number, positive
 from ruinlab.numerics import special
@@ -35,19 +35,13 @@ def _exp(log_value: float) -> float:
     return math.exp(log_value) if log_value < 709 else math.inf
 
 
-def _check_size(name: str, amount: float) -> None:
-    """Squares and cubes of amounts must not overflow or vanish."""
-    if not 1e-90 < amount < 1e90:
-        raise InputError(f"{name} must be between 1e-90 and 1e90, not {amount:g}")
-
-
 @dataclass(frozen=True)
 class Exponential(Distribution):
     rate: float
 
     def __post_init__(self) -> None:
         positive("rate", self.rate)
-        _check_size("the mean", self.mean)
+        check_size("the mean", self.mean)
 
     def log_sf(self, x: ArrayLike) -> Array:
         return -self.rate * _clipped(x)
@@ -104,7 +98,7 @@ class Gamma(Distribution):
     def __post_init__(self) -> None:
         positive("shape", self.shape)
         positive("rate", self.rate)
-        _check_size("the mean", self.mean)
+        check_size("the mean", self.mean)
 
     def sf(self, x: ArrayLike) -> Array:
         return special.gammaincc(self.shape, self.rate * _clipped(x))
@@ -215,7 +209,7 @@ class Weibull(Distribution):
     def __post_init__(self) -> None:
         positive("shape", self.shape)
         positive("scale", self.scale)
-        _check_size("the mean", self.mean)
+        check_size("the mean", self.mean)
 
     def log_sf(self, x: ArrayLike) -> Array:
         with np.errstate(over="ignore"):
@@ -271,7 +265,7 @@ class Lomax(Distribution):
 
     def __post_init__(self) -> None:
         positive("shape", self.shape)
-        _check_size("scale", positive("scale", self.scale))
+        check_size("scale", positive("scale", self.scale))
 
     def _log_ratio(self, x: ArrayLike) -> Array:
         return np.log1p(_clipped(x) / self.scale)
@@ -320,7 +314,7 @@ class Pareto(Distribution):
 
     def __post_init__(self) -> None:
         positive("shape", self.shape)
-        _check_size("minimum", positive("minimum", self.minimum))
+        check_size("minimum", positive("minimum", self.minimum))
 
     @property
     def _excess(self) -> Lomax:

@@ -86,7 +86,50 @@ def _discrete(law: Any, shift: float) -> Empirical:
     beyond = np.cumsum(masses[::-1])[::-1]
     if abs(beyond[0] - 1) > 1e-9 or (unshifted[-1] + shift < high and masses[-1] > 1e-30):
         raise InputError(f"this {law.dist.name} spreads over more than {MAX_ATOMS:,} amounts")
-    return Empirical(unshifted[beyond > 1e-30] + shift, masses[beyond > 1e-30])
+    amounts, kept = unshifted + shift, beyond > 1e-30
+    if kept.all():
+        return Empirical(amounts, masses)
+    return _Shortened(law, amounts, int(kept.sum()))
+
+
+class _Shortened(Empirical):
+    """The first ``count`` of a discrete law's amounts. The rest matter only to E[e^(rX)]."""
+
+    def __init__(self, law: Any, amounts: Array, count: int) -> None:
+        super().__init__(amounts[:count], law.pmf(amounts[:count]))
+        self._law, self._all = law, amounts
+
+    def __repr__(self) -> str:
+        return _described(self._law)
+
+    @cached_property
+    def _far_out(self) -> tuple[Array, Array]:
+        """The amounts and the logarithms of their chances, until those are beyond all use."""
+        with np.errstate(all="ignore"):
+            heights = self._law.logpmf(self._all)
+        return self._all[heights > -5000], heights[heights > -5000]
+
+    @cached_property
+    def decay_rate(self) -> float:
+        if math.isfinite(self._law.support()[1]):
+            return math.inf
+        amounts, heights = self._far_out
+        earlier, last = (-np.diff(heights) / np.diff(amounts))[[amounts.size // 2 - 1, -1]]
+        if abs(last / earlier - 1) < 0.02:
+            return float(min(earlier, last))
+        return math.inf if last > earlier else 0.0
+
+    def tail_transform(self, s: float) -> float:
+        if s >= 0:
+            return super().tail_transform(s)
+        if s <= -self.decay_rate:
+            return math.inf
+        amounts, heights = self._far_out
+        with np.errstate(over="ignore"):
+            terms = np.exp(heights - s * amounts) * -np.expm1(s * amounts)
+            # What is left falls geometrically.
+            rest = terms[-1] / np.expm1(self.decay_rate + s) if self.decay_rate < math.inf else 0.0
+            return float(terms.sum() + rest) / -s
 
 
 class Frozen(Distribution):
@@ -113,8 +156,7 @@ class Frozen(Distribution):
             )
 
     def __repr__(self) -> str:
-        arguments = [*map(str, self._law.args), *(f"{k}={v}" for k, v in self._law.kwds.items())]
-        return f"scipy.stats.{self._law.dist.name}({', '.join(arguments)})"
+        return _described(self._law)
 
     def _panels(self, body: Array) -> Array:
         """Quantiles in the body, and panels that shrink or widen geometrically at the ends."""
@@ -212,9 +254,29 @@ class Frozen(Distribution):
         total = self._limited_means[panel] + _gauss(self.sf, self._edges[panel], points)
         return total.reshape(np.shape(x))
 
+    def tail_transform(self, s: float) -> float:
+        if s >= 0 or math.isfinite(self._high) or s <= -self.decay_rate:
+            return super().tail_transform(s)
+        # e^(−sx) magnifies the far tail, where only SciPy's density keeps its digits.
+        near = self.landmarks
+        far = self._far + (self._far - self._median) * (2.0 ** np.arange(0, 40, 0.125) - 1)
+
+        def beyond(x: Array) -> Array:
+            height = np.nan_to_num(self.log_pdf(x), nan=-np.inf, neginf=-np.inf)
+            return np.exp(height - s * x) * np.expm1(s * (x - self._far)) / s
+
+        with np.errstate(all="ignore"):
+            body = _gauss(lambda x: np.exp(-s * x) * self.sf(x), near[:-1], near[1:])
+            return float(body.sum() + _gauss(beyond, far[:-1], far[1:]).sum())
+
     @property
     def kinks(self) -> Array:
         return self._kinks
+
+    @cached_property
+    def landmarks(self) -> Array:
+        # The density may be unbounded at either end of the support.
+        return self._edges[self._edges <= self._far]
 
     @cached_property
     def origin_power(self) -> float:
@@ -232,8 +294,14 @@ class Frozen(Distribution):
         known = np.cumprod(np.isfinite(heights), dtype=bool)
         earlier, last = (-np.diff(heights[known]) / np.diff(x[known]))[-2:]
         if abs(last / earlier - 1) < (1e-6 if known.all() else 0.02):
-            return float(min(earlier, last))
+            # A rate that is too high by rounding would make a root where there is none.
+            return float(min(earlier, last)) * (1 - 1e-10)
         return math.inf if last > earlier else 0.0
+
+
+def _described(law: Any) -> str:
+    arguments = [*map(str, law.args), *(f"{k}={v}" for k, v in law.kwds.items())]
+    return f"scipy.stats.{law.dist.name}({', '.join(arguments)})"
 
 
 def _gauss(function: Callable[[Array], Array], low: Array, high: Array) -> Array:

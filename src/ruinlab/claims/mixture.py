@@ -85,7 +85,12 @@ class Mixture(Distribution):
 
     @cached_property
     def atoms(self) -> tuple[Array, Array]:
-        parts = [law.atoms for law in self.components]
+        return self._merged([law.atoms for law in self.components])
+
+    def lumps(self, width: float) -> tuple[Array, Array]:
+        return self._merged([law.lumps(width) for law in self.components])
+
+    def _merged(self, parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
         values, position = np.unique(np.concatenate([v for v, _ in parts]), return_inverse=True)
         masses = np.concatenate([w * p for w, (_, p) in zip(self.weights, parts, strict=True)])
         return values, np.bincount(position, masses, values.size)
@@ -93,6 +98,10 @@ class Mixture(Distribution):
     @property
     def kinks(self) -> Array:
         return np.unique(np.concatenate([law.kinks for law in self.components]))
+
+    @cached_property
+    def landmarks(self) -> Array:
+        return np.unique(np.concatenate([law.landmarks for law in self.components]))
 
     @property
     def origin_power(self) -> float:

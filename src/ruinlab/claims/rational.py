@@ -21,6 +21,8 @@ SUM_TOLERANCE = 1e-8
 def finite_array(name: str, values: ArrayLike, dimensions: int) -> Array:
     """Return a copy of ``values`` as floats, or say why it is no vector (or matrix) of numbers."""
     kind = "list" if dimensions == 1 else "table, with rows of equal length,"
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; leave them out with .compressed()")
     try:
         array = np.array(values)
     except ValueError:

@@ -77,6 +77,10 @@ class Reported(Distribution):
     def kinks(self) -> Array:
         return np.append(float(self.threshold), self.law.kinks[self.law.kinks > self.threshold])
 
+    @cached_property
+    def landmarks(self) -> Array:
+        return np.union1d(super().landmarks, self._raised(self.law.landmarks))
+
     @property
     def decay_rate(self) -> float:
         return self.law.decay_rate

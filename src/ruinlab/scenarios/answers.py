@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ruinlab.models.strategies import Threshold
 from ruinlab.numerics.estimate import Estimate
 from ruinlab.scenarios.methods import Lattice, Simulation
 from ruinlab.scenarios.questions.question import Best, Goal, Question
@@ -68,6 +69,8 @@ def no_level_message(question: Question, goal: Goal) -> str:
         reason = f"with no dividends it is {least:.4g}; raise ruin_limit, or pay more slowly"
         if math.isinf(horizon):
             reason = "this strategy makes ruin certain in the long run; give a finite horizon"
+            if isinstance(goal.at(0.0), Threshold):
+                reason += ", or a lower dividend_rate"
     return (
         f"no level keeps the probability of ruin within ruin_limit {goal.ruin_limit:g} from "
         f"surplus {question.surplus[0]:g} by horizon {horizon:g}: {reason}"

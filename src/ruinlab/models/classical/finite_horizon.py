@@ -10,7 +10,13 @@ import numpy as np
 
 from ruinlab.errors import InputError
 from ruinlab.models.classical.finite_grid import FiniteGrid, Layout
-from ruinlab.models.classical.grids import first_spacing, rounding_scale, scheme_for, too_large
+from ruinlab.models.classical.grids import (
+    first_spacing,
+    rounding_scale,
+    scheme_for,
+    too_large,
+    working_unit,
+)
 from ruinlab.models.classical.lundberg import adjustment_coefficient, reach
 from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.seal import exact_ruin
@@ -49,6 +55,7 @@ def solve_finite(
     values, errors, unmet = np.zeros(shape), np.zeros(shape), np.ones(shape, dtype=bool)
     layout = _first_layout(process, strategy, surplus.max(), horizons.max(), scheme.growth)
     scale = rounding_scale(process, quantities)[:, None, None]
+    unit = working_unit(scale)
     while unmet.any():
         # A finer grid is run only for the quantities, surpluses and horizons that still need it.
         names, rows, columns = (unmet.any(axis=other) for other in ((1, 2), (0, 2), (0, 1)))
@@ -75,11 +82,11 @@ def solve_finite(
             # The longest horizon keeps the error that it has, and the others go on.
             unmet[:, :, horizons == horizons[columns].max()] = False
             continue
-        refinement.add(layout.spacing, found, noise)
+        refinement.add(layout.spacing, found / unit, noise / unit)
         if refinement.ready:
             value, error = refinement.limit()
-            values[unmet], errors[unmet] = value[unmet], error[unmet]
-            unmet &= ~refinement.settled(tolerance, scale)
+            values[unmet], errors[unmet] = (value * unit)[unmet], (error * unit)[unmet]
+            unmet &= ~refinement.settled(tolerance, scale / unit)
         layout = replace(layout, spacing=_fitted(layout.spacing / scheme.growth, layout.strategy))
     # What the cut-off paths could have been worth.
     at_stake = [1.0 if name == "ruin_probability" else process.premium for name in quantities]

@@ -34,9 +34,13 @@ SMOOTH = Scheme(growth=1.5, points=8, extrapolations=((), (2,), (2, 4, 6)), chan
 #: on a kink of the solution, the error is of first order.
 ROUGH = Scheme(growth=2.0, points=6, extrapolations=((), (2,), (1, 2)), changes=3)
 
+#: A density that is more crowded than this looks like an atom to the first grids.
+MAX_CROWDING = 8
+
 
 def scheme_for(process: Process) -> Scheme:
-    return SMOOTH if process.claims.is_smooth else ROUGH
+    claims = process.claims
+    return SMOOTH if claims.is_smooth and claims.crowding <= MAX_CROWDING else ROUGH
 
 
 def first_spacing(process: Process) -> float:
@@ -64,6 +68,11 @@ def common_unit(amounts: Array) -> float | None:
 def rounding_scale(process: Process, quantities: Sequence[str]) -> Array:
     """For each quantity, a size that rounding errors are relative to, however small the value."""
     return np.where(np.equal(quantities, "ruin_probability"), 1.0, process.claims.typical)
+
+
+def working_unit(scale: Array) -> Array:
+    """The unit to refine in. In one far above the claims, any grid would meet the tolerance."""
+    return np.minimum(scale, 1.0)
 
 
 def too_large(nodes: float, limit: int) -> InputError:
@@ -97,7 +106,7 @@ class Stretch:
         known, and is taken out before interpolating.
         """
         claims = process.claims
-        if claims.is_smooth and float(claims.origin_power).is_integer():
+        if scheme_for(process) is SMOOTH and float(claims.origin_power).is_integer():
             return np.zeros(reader.indices.shape)
         at_nodes = claims.limited_mean(self.start + self.spacing * reader.indices)
         return process.claim_rate / self.speed * (at_nodes - claims.limited_mean(surplus)[:, None])

@@ -16,6 +16,7 @@ from ruinlab.models.classical.grids import (
     rounding_scale,
     scheme_for,
     too_large,
+    working_unit,
 )
 from ruinlab.models.classical.ladder import Regime, assemble
 from ruinlab.models.classical.ladder_exact import exact_solutions
@@ -110,10 +111,11 @@ def _on_grids(
     process, scheme = low.process, scheme_for(low.process)
     level = strategy.level if strategy else 0.0
     top = max(level, float(surplus.max()))
-    unit, cells = _first_grid(process, high, level, top)
+    length, cells = _first_grid(process, high, level, top)
     refinement, scale = scheme.refinement(), rounding_scale(process, quantities)[:, None]
+    unit = working_unit(scale)
     while True:
-        spacing = unit / cells
+        spacing = length / cells
         below = Stretch(0.0, spacing, round(level / spacing) + 1, process.premium)
         beyond = math.ceil((top - level) / spacing) + scheme.points
         stretches = [replace(below, count=beyond) if strategy is None else below]
@@ -123,7 +125,11 @@ def _on_grids(
         if nodes > MAX_NODES:
             if not refinement.ready:
                 raise too_large(nodes, MAX_NODES)
-            return refinement.limit()
+            value, error = refinement.limit()
+            # Grids that are coarser than the claims, and still far from settled, show nothing.
+            if spacing > process.claims.typical and np.any(error > 0.01 * np.maximum(1, value)):
+                raise too_large(top / first_spacing(process), MAX_NODES)
+            return value * unit, error * unit
         solutions = grid_solutions(strategy, low, high, stretches, "deficit" in quantities)
         on_nodes, rounding = assemble(solutions, strategy, low, high, quantities)
         jump = 0.0 if process.restart else np.equal(quantities, "ruin_probability") - on_nodes[:, 0]
@@ -138,9 +144,10 @@ def _on_grids(
             found[:, rows], noise[:, rows] = reader(
                 on_nodes[:, near] + smoothing, rounding[:, near]
             )
-        refinement.add(spacing, found, noise)
-        if refinement.ready and refinement.settled(tolerance, scale).all():
-            return refinement.limit()
+        refinement.add(spacing, found / unit, noise / unit)
+        if refinement.ready and refinement.settled(tolerance, scale / unit).all():
+            value, error = refinement.limit()
+            return value * unit, error * unit
         cells = math.ceil(cells * scheme.growth)
 
 

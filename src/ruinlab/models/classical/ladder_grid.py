@@ -135,7 +135,7 @@ def _beyond(regime: Regime, start: float, order: int) -> float:
         return float(claims.stop_loss(start, order + 1)) / (order + 1) if finite else 0.0
     first = 1e-3 * min(claims.typical, 1 / regime.root)
     ladder = np.geomspace(first, 40 / regime.root, 4 * int(math.log(40 / regime.root / first)))
-    breaks = np.concatenate([claims.kinks, claims.atoms[0]]) - start
+    breaks = claims.landmarks - start
     edges = np.unique(np.concatenate([[0.0], ladder, breaks[(breaks > 0) & (breaks < ladder[-1])]]))
     nodes, weights = np.polynomial.legendre.leggauss(16 if edges.size < 10_000 else 3)
     half = np.diff(edges)[:, None] / 2

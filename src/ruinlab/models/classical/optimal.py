@@ -23,8 +23,6 @@ from ruinlab.numerics.peaks import climb, falls_from_end
 
 #: The tolerance of the solves that only steer the search.
 ROUGH = 1e-2
-#: The scan's levels are a part of a claim apart, or this share of the level if that is more.
-SCAN_GROWTH = 0.15
 MAX_SCAN = 250
 #: How many atoms of the claims are tried as barriers around a peak.
 MAX_ATOMS = 400
@@ -77,6 +75,8 @@ def best_level(
     floor, floor_error = 0.0, 0.0
     if ruin_limit is not None and probability("ruin_limit", ruin_limit) < 1:
         floor, floor_error = _lowest_admissible(final, ruin_limit, near)
+    if horizon == 0:
+        return Optimum(0.0, 0.0, final.outcome(0.0))
     if near is None:
         brackets = list(_scan(levels, floor))
     else:
@@ -84,8 +84,15 @@ def best_level(
     peaks = [_refine(levels, *bracket, thorough=near is None) for bracket in brackets]
     level, level_error = max(peaks, key=lambda peak: float(levels.worth(peak[0])))
     constrained = level == floor > 0
-    estimates = {name: final.get(name, level) for name in ("dividends", "ruin_probability")}
-    return Optimum(level, floor_error if constrained else level_error, estimates, constrained)
+    error = floor_error if constrained else level_error
+    return Optimum(level, error, final.outcome(level), constrained)
+
+
+def _ruin_is_certain(process: Process, dividend_rate: float | None) -> bool:
+    """Whether ruin comes in the end under every barrier or, with a rate, every threshold."""
+    if dividend_rate is None:
+        return True
+    return not process.interest and process.premium - dividend_rate <= process.expected_claims
 
 
 def _waiting_is_free(process: Process, dividend_rate: float | None) -> bool:
@@ -122,6 +129,9 @@ class _Levels:
             self._solved[name, level, rough] = found[name][0, 0]
         return self._solved[name, level, rough]
 
+    def outcome(self, level: float) -> dict[str, Estimate]:
+        return {name: self.get(name, level) for name in ("dividends", "ruin_probability")}
+
     def worth(self, level: float, rough: bool = False) -> Estimate:
         paid = self.get("dividends", level, rough)
         if not self.process.restart:
@@ -131,10 +141,11 @@ class _Levels:
         return Estimate(paid.value - cost.value, paid.error + cost.error, paid.method)
 
     def stride(self, level: float) -> float:
+        """A part of a claim, or a share of the level if that is more."""
         gain = self.process.premium * min(self.horizon, 1 / self.process.claim_rate)
         # A threshold's value is smoother than a barrier's, and a low one is slow to solve.
-        share = 0.25 if self.dividend_rate is None else 0.75
-        return max(share * min(self.process.claims.typical, gain), SCAN_GROWTH * level)
+        part, share = (0.25, 0.15) if self.dividend_rate is None else (0.75, 0.3)
+        return max(part * min(self.process.claims.typical, gain), share * level)
 
 
 def _lowest_admissible(levels: _Levels, limit: float, near: Optimum | None) -> tuple[float, float]:
@@ -144,8 +155,8 @@ def _lowest_admissible(levels: _Levels, limit: float, near: Optimum | None) -> t
     """
     if float(levels.get("ruin_probability", 0.0, rough=True)) <= limit:
         return 0.0, 0.0
-    if levels.dividend_rate is None and math.isinf(levels.horizon):
-        raise NoAdmissibleLevel("with no horizon, ruin is certain under every barrier")
+    if math.isinf(levels.horizon) and _ruin_is_certain(levels.process, levels.dividend_rate):
+        raise NoAdmissibleLevel("with no horizon, ruin is certain at every level")
     guess = near.level if near and near.level else levels.surplus + levels.process.claims.typical
     if near is None or limit == 0:
         _require_attainable(levels, limit)
@@ -164,10 +175,13 @@ def _lowest_admissible(levels: _Levels, limit: float, near: Optimum | None) -> t
         if not rough or abs(chance - limit) > error:
             low, high = (level, high) if chance > limit else (low, level)
         aim = limit - (0.0 if rough else min(slack, limit) / 2)
-        rough = rough and abs(chance - limit) > max(error, 0.03 * limit)
-        previous, level = (level, chance), level + math.log(aim / chance) / slope
+        # A rough value and a fine one beside it would give a slope that is mostly error.
+        turning_fine = rough and abs(chance - limit) <= max(error, 0.03 * limit)
+        previous = None if turning_fine else (level, chance)
+        rough, furthest = rough and not turning_fine, 3 * level
+        level += math.log(aim / chance) / slope
         if math.isinf(high):
-            level = min(max(level, low * (1 + 1e-12)), 3 * previous[0])
+            level = min(max(level, low * (1 + 1e-12)), furthest)
             if level > 2 * guess:
                 _require_attainable(levels, limit)
         elif not low < level < high or attempts > 12:
@@ -215,6 +229,8 @@ def _corners(levels: _Levels) -> Array:
 def _nothing_better_above(levels: _Levels, level: float, worths: list[Estimate]) -> bool:
     process, surplus, horizon = levels.process, levels.surplus, levels.horizon
     best = max(float(worth) for worth in worths)
+    if not process.interest and _ceiling(levels, level) <= best:
+        return True
     if level <= surplus:
         return False
     if process.restart and len(worths) > 8 and max(map(float, worths[-8:])) < best:
@@ -234,11 +250,22 @@ def _nothing_better_above(levels: _Levels, level: float, worths: list[Estimate])
         if levels.dividend_rate is None and process.discount * level > income:
             return True
         return math.exp(-process.discount * wait) * income / process.discount <= best
-    if math.isfinite(horizon) and level >= highest_reached(process, surplus, horizon):
-        return True
-    # Even if ruin never came, reaching the level is worth e^(−Φ(b − u)), and then 1/Φ.
+    return math.isfinite(horizon) and level >= highest_reached(process, surplus, horizon)
+
+
+def _ceiling(levels: _Levels, level: float) -> float:
+    """What no level from ``level`` on can pay more than, if there is no interest."""
+    process, horizon, gap = levels.process, levels.horizon, level - levels.surplus
+    force = process.discount
+    annuity = -math.expm1(-force * horizon) / force if force else horizon
+    most = (levels.dividend_rate or process.premium) * annuity
+    if gap < 0 and levels.dividend_rate is not None:
+        return most
+    # Even if ruin never came, reaching the level is worth e^(−Φ(b − u)), and then at most 1/Φ.
     root = 0.0 if process.restart else passage_rate(process)
-    return root > 0 and math.exp(-root * (level - surplus)) / root <= best
+    if root > 0:
+        most = min(most, 1 / root) * math.exp(-root * max(gap, 0.0))
+    return max(-gap, 0.0) + most
 
 
 def _walk(levels: _Levels, floor: float, start: float) -> tuple[float, float, float]:

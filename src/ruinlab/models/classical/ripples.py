@@ -1,4 +1,4 @@
-"""The error that refining a grid does not reveal, when the claims have atoms.
+"""The error that refining a grid does not reveal, when the claims have atoms or nearly so.
 
 Between claims the surplus moves at a known speed, so with round claims it passes round amounts at
 known times. The rate of ruin, or of dividends, jumps at those times, and the value ripples. A grid
@@ -24,7 +24,7 @@ def blurred_time(
     spacing: float,
 ) -> Array:
     """By surplus and horizon, a time whose product with the value's rate of change bounds it."""
-    amounts, chances = process.claims.atoms
+    amounts, chances = process.claims.lumps(spacing)
     if amounts.size == 0:
         return np.zeros((surplus.size, horizons.size))
     # The share of the rate that jumps at once, and about how far apart the jumps lie.

@@ -62,7 +62,7 @@ def solve(
             results[name].fill(endless, found[row, :, None])
 
     if "dividends" in results:
-        results["dividends"].value += (surplus - start)[:, None]
+        results["dividends"].add((surplus - start)[:, None])
     return {name: table.estimate(name) for name, table in results.items()}
 
 
@@ -114,6 +114,10 @@ class _Table:
     def fill(self, columns: Array, found: Estimate) -> None:
         self.value[:, columns], self._error[:, columns] = found.value, found.error
         self._methods[columns] = found.method
+
+    def add(self, amount: Array) -> None:
+        self.value += amount
+        self._error += np.finfo(float).eps * amount
 
     def estimate(self, name: str) -> Estimate:
         # Extrapolation can overshoot a limit that the true value respects.
