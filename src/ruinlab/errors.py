@@ -5,7 +5,9 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -100,3 +102,19 @@ def shown(value: object) -> str:
         return "a mapping" if isinstance(value, Mapping) else "a list"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Begin the message of any refusal with ``place``, unless that is empty."""
+    try:
+        yield
+    except InputError as error:
+        if place:
+            error.args = (legible(f"{place}: {error}"),)
+        raise
+
+
+def legible(text: str) -> str:
+    """``text`` on one line, with no control character and nothing that UTF-8 cannot hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text).strip()

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -49,3 +50,24 @@ class Panel:
 @dataclass(frozen=True)
 class Figure:
     panels: Sequence[Panel]
+
+
+def figure_from(stored: Mapping[str, Any]) -> Figure:
+    """A figure from its JSON form, in which a null is a gap in a curve."""
+
+    def series(fields: Mapping[str, Any]) -> Series:
+        curves = {
+            key: [math.nan if point is None else float(point) for point in fields[key]]
+            for key in ("x", "y", "upper")
+            if fields[key] is not None
+        }
+        return Series(**{**fields, **curves})
+
+    def panel(fields: Mapping[str, Any]) -> Panel:
+        parts = {
+            "series": [series(each) for each in fields["series"]],
+            "marks": [Mark(**each) for each in fields["marks"]],
+        }
+        return Panel(**{**fields, **parts})
+
+    return Figure([panel(each) for each in stored["panels"]])

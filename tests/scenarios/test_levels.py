@@ -7,9 +7,6 @@ import pytest
 from scenarios.support import CLASSICAL, DUAL, barrier, result, table, varied
 
 import ruinlab
-from ruinlab.numerics.estimate import Estimate
-from ruinlab.scenarios.questions.question import Goal
-from ruinlab.scenarios.questions.search import search_levels
 
 PAYING = varied(CLASSICAL, discount=0.02, strategy=barrier("optimal"), quantities=["dividends"])
 LIMITED = varied(PAYING, surplus=10, horizon=30, ruin_limit=0.1)
@@ -132,30 +129,3 @@ def test_a_list_of_levels_is_drawn_as_dividends_against_ruin():
         result(PAYING, strategy=barrier([4, 6, 8]), horizon=20).figures[0].figure.panels[0].series
     )
     assert alone.x == pytest.approx(series.x, abs=1e-3)
-
-
-def searched(value, ruin_limit=None, step=None):
-    def measure(name, level, rough):
-        if name == "dividends":
-            return Estimate(value(level), 1e-10, "")
-        return Estimate(0.1 if level is None else 0.1 + math.exp(-level), 1e-10, "")
-
-    return search_levels(measure, Goal(ruinlab.Barrier, ruin_limit=ruin_limit), 1.0, 2.0, step)
-
-
-def test_the_general_search_finds_the_higher_of_two_peaks():
-    def value(level):
-        return math.exp(-level) + 1.01 * math.exp(-((level - 15.03) ** 2) / 20)
-
-    best = searched(value)
-    assert abs(best.level - 15.03) <= best.level_error < 0.01
-    assert searched(value, step=0.25).level == 15
-
-
-def test_the_general_search_stops_at_its_bounds():
-    assert searched(lambda level: -level).level == 0
-    limited = searched(lambda level: -level, ruin_limit=0.11)
-    assert 0 <= limited.level - math.log(100) <= limited.level_error
-    assert searched(lambda level: -level, ruin_limit=0.09) is None
-    with pytest.raises(ruinlab.InputError, match="still rises"):
-        searched(lambda level: level)

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ruinlab.files import read_json
-from ruinlab.papers.findings import figure_from
 from ruinlab.pipeline.job import run_job
+from ruinlab.plots import figure_from
 from ruinlab.reporting.figures import save
 
 

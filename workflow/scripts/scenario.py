@@ -14,10 +14,10 @@ import sys
 from pathlib import Path
 from urllib.parse import unquote_to_bytes
 
-from ruinlab.errors import InputError
+from ruinlab.errors import InputError, legible
 from ruinlab.files import read_json, to_json, write_atomically
 from ruinlab.pipeline.job import run_job
-from ruinlab.scenarios.plan import legible, plan_of
+from ruinlab.scenarios.plan import plan_of
 from ruinlab.scenarios.result import ScenarioResult
 from ruinlab.scenarios.runner import Runner
 

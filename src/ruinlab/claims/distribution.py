@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.errors import InputError
+from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array
 
 if TYPE_CHECKING:
@@ -151,7 +152,7 @@ class Distribution(ABC):
         # Gauss's rule on panels that widen geometrically follows both ends of the integrand.
         ladder = min(self.typical, 1 / abs(s)) * 2.0 ** np.arange(-50, 80, 0.25)
         edges = np.unique(np.concatenate([[0.0], ladder, self.landmarks]))
-        nodes, weights = np.polynomial.legendre.leggauss(16)
+        nodes, weights = gauss(16)
         half = np.diff(edges)[:, None] / 2
         x = edges[:-1, None] + half * (nodes + 1)
         with np.errstate(divide="ignore", over="ignore"):

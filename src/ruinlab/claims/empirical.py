@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.claims.distribution import Distribution, check_size
-from ruinlab.claims.rational import finite_array
 from ruinlab.errors import InputError, positive
+from ruinlab.numerics.checks import finite_array
 from ruinlab.numerics.estimate import Array
 
 

@@ -14,6 +14,7 @@ from ruinlab.claims.distribution import Distribution
 from ruinlab.claims.empirical import Empirical
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
 from ruinlab.errors import InputError, shown
+from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array
 
 MAX_ATOMS = 1_000_000
@@ -148,7 +149,7 @@ class Frozen(Distribution):
             body = body[(self._low < body) & (body < self._high)]
             self._far = body[-1] if math.isinf(self._high) else math.inf
             self._edges = self._panels(body)
-            by_density = _gauss(self.pdf, body[:-1], body[1:])
+            by_density = _integrals(self.pdf, body[:-1], body[1:])
         if np.abs(by_density + np.diff(self.sf(body))).sum() > 1e-8:
             raise InputError(
                 f"the density of {self!r} has jumps or corners at unknown places; "
@@ -202,13 +203,13 @@ class Frozen(Distribution):
         """E[X^order; low < X ≤ high] within one panel. The density may be unbounded at an end
         of the support, and ``sf`` may lose its digits far out, so each serves where it is safe."""
         result, far = np.empty(low.shape), low >= self._far
-        result[far] = _gauss(
+        result[far] = _integrals(
             lambda x: np.exp(order * np.log(x) + self.log_pdf(x)), low[far], high[far]
         )
         a, b = low[~far], high[~far]
         result[~far] = a**order * self.sf(a) - b**order * self.sf(b)
         if order:
-            result[~far] += order * _gauss(lambda x: x ** (order - 1) * self.sf(x), a, b)
+            result[~far] += order * _integrals(lambda x: x ** (order - 1) * self.sf(x), a, b)
         return result
 
     @cached_property
@@ -246,12 +247,12 @@ class Frozen(Distribution):
 
     @cached_property
     def _limited_means(self) -> Array:
-        return np.append(0.0, np.cumsum(_gauss(self.sf, self._edges[:-1], self._edges[1:])))
+        return np.append(0.0, np.cumsum(_integrals(self.sf, self._edges[:-1], self._edges[1:])))
 
     def limited_mean(self, x: ArrayLike) -> Array:
         points = np.clip(np.ravel(x), 0.0, self._edges[-1])
         panel = np.searchsorted(self._edges, points, side="right") - 1
-        total = self._limited_means[panel] + _gauss(self.sf, self._edges[panel], points)
+        total = self._limited_means[panel] + _integrals(self.sf, self._edges[panel], points)
         return total.reshape(np.shape(x))
 
     def tail_transform(self, s: float) -> float:
@@ -266,8 +267,8 @@ class Frozen(Distribution):
             return np.exp(height - s * x) * np.expm1(s * (x - self._far)) / s
 
         with np.errstate(all="ignore"):
-            body = _gauss(lambda x: np.exp(-s * x) * self.sf(x), near[:-1], near[1:])
-            return float(body.sum() + _gauss(beyond, far[:-1], far[1:]).sum())
+            body = _integrals(lambda x: np.exp(-s * x) * self.sf(x), near[:-1], near[1:])
+            return float(body.sum() + _integrals(beyond, far[:-1], far[1:]).sum())
 
     @property
     def kinks(self) -> Array:
@@ -304,7 +305,7 @@ def _described(law: Any) -> str:
     return f"scipy.stats.{law.dist.name}({', '.join(arguments)})"
 
 
-def _gauss(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+def _integrals(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    nodes, weights = gauss(12)
     half = (high - low) / 2
     return half * (function(low[:, None] + half[:, None] * (nodes + 1)) @ weights)

@@ -10,15 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.claims.distribution import Distribution
-from ruinlab.claims.rational import (
-    MAX_PHASES,
-    MatrixExponential,
-    PhaseType,
-    block_diagonal,
-    finite_array,
-    summing_to_one,
-)
+from ruinlab.claims.rational import MAX_PHASES, MatrixExponential, PhaseType, block_diagonal
 from ruinlab.errors import InputError
+from ruinlab.numerics.checks import finite_array, summing_to_one
 from ruinlab.numerics.estimate import Array
 
 

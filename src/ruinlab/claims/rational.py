@@ -11,33 +11,11 @@ from numpy.typing import ArrayLike
 
 from ruinlab.claims.distribution import Distribution
 from ruinlab.errors import InputError
+from ruinlab.numerics.checks import SUM_TOLERANCE, finite_array, summing_to_one
 from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.exponential import flow
 
 MAX_PHASES = 200
-#: Probabilities typed to nine decimals still count as summing to 1.
-SUM_TOLERANCE = 1e-8
-
-
-def finite_array(name: str, values: ArrayLike, dimensions: int) -> Array:
-    """Return a copy of ``values`` as floats, or say why it is no vector (or matrix) of numbers."""
-    kind = "list" if dimensions == 1 else "table, with rows of equal length,"
-    if np.ma.is_masked(values):
-        raise InputError(f"{name} has masked entries; leave them out with .compressed()")
-    try:
-        array = np.array(values)
-    except ValueError:
-        array = np.empty(0)
-    if array.ndim != dimensions or array.size == 0 or array.dtype.kind not in "iuf":
-        raise InputError(f"{name} must be a non-empty {kind} of numbers")
-    if not np.all(np.isfinite(array)):
-        raise InputError(f"{name} must hold finite numbers, not NaN or infinity")
-    return array.astype(float)
-
-
-def summing_to_one(name: str, weights: Array) -> Array:
-    if abs(weights.sum() - 1) > SUM_TOLERANCE:
-        raise InputError(f"{name} must sum to 1, not {weights.sum():.10g}")
-    return weights / weights.sum()
 
 
 def _representation(initial: ArrayLike, generator: ArrayLike) -> tuple[Array, Array]:
@@ -108,24 +86,9 @@ class MatrixExponential(Distribution):
     def state(self, x: ArrayLike) -> Array:
         """α·e^(Tx) at each x ≥ 0, along a last axis; safe for repeated poles."""
         x = np.clip(np.asarray(x, dtype=float), 0.0, 2000 / self.decay_rate)
-        stride = 0.5 / np.abs(self.generator).sum(axis=1).max()
-        strides, rest = np.divmod(x.ravel(), stride)
-        rows = self._taylor(np.tile(self.initial, (x.size, 1)), rest[:, None])
-        power = self._taylor(np.eye(self.initial.size), stride)
-        while strides.any():
-            strides, odd = np.divmod(strides, 2)
-            rows[odd > 0] = rows[odd > 0] @ power
-            power = power @ power
-        return rows.reshape(*x.shape, self.initial.size)
+        return flow(self.initial, self.generator, x.ravel()).reshape(*x.shape, self.initial.size)
 
-    def _taylor(self, rows: Array, span: Array | float) -> Array:
-        """rows·e^(T·span), to rounding for ‖T‖·span ≤ ½."""
-        total = rows
-        for k in range(15, 0, -1):
-            total = rows + (total @ self.generator) * (span / k)
-        return total
-
-    def _excess_moments(self, order: int) -> Array:
+    def excess_moments(self, order: int) -> Array:
         """order!·(−T)^(−order)·1: the moment of what is left, from each phase."""
         column = np.ones(self.initial.size)
         for k in range(1, order + 1):
@@ -139,15 +102,15 @@ class MatrixExponential(Distribution):
         return np.where(np.asarray(x) < 0, 0.0, self.state(x) @ self.exit)
 
     def moment(self, order: int) -> float:
-        return float(self.initial @ self._excess_moments(order))
+        return float(self.initial @ self.excess_moments(order))
 
     def stop_loss(self, x: ArrayLike, order: int = 1) -> Array:
-        return self.state(x) @ self._excess_moments(order)
+        return self.state(x) @ self.excess_moments(order)
 
     def moment_above(self, x: ArrayLike, order: int) -> Array:
         x, state = np.asarray(x, dtype=float), self.state(x)
         terms = [
-            math.comb(order, k) * x ** (order - k) * (state @ self._excess_moments(k))
+            math.comb(order, k) * x ** (order - k) * (state @ self.excess_moments(k))
             for k in range(order + 1)
         ]
         return np.sum(terms, axis=0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from ruinlab.errors import InputError, keyed, one_of, shown, whole
+from ruinlab.errors import InputError, keyed, naming, one_of, shown, whole
 
 #: Most serious first.
 SEVERITIES = ("headline", "value", "formula", "rounding", "remark")
@@ -72,9 +71,9 @@ def load_settings(files: Sequence[Path], overrides: Mapping, known: Sequence[str
     """Later files overrule earlier ones, and ``overrides`` all. ``known`` are the papers found."""
     settings: dict[str, Any] = {"papers": list(known)}
     for path in files:
-        with _blaming(path):
+        with naming(path):
             settings |= _settings(_read(path) or {}, known)
-    with _blaming("--config"):
+    with naming("--config"):
         settings |= _settings(overrides, known)
     if "seed" not in settings:
         raise InputError(f"{files[-1]}: the file lacks the key 'seed'; add it")
@@ -82,7 +81,7 @@ def load_settings(files: Sequence[Path], overrides: Mapping, known: Sequence[str
 
 
 def load_paper(path: Path) -> Paper:
-    with _blaming(path):
+    with naming(path):
         if not re.fullmatch(r"[a-z][a-z0-9_]*", path.stem):
             raise InputError("name the file as its module: lower-case letters, digits and _")
         raw = keyed(
@@ -235,11 +234,3 @@ def _read(path: Path) -> object:
         return yaml.load(path.read_bytes(), _Loader)
     except yaml.YAMLError as error:
         raise InputError("this is not valid YAML: " + " ".join(str(error).split())) from None
-
-
-@contextlib.contextmanager
-def _blaming(source: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None

@@ -10,7 +10,7 @@ from typing import Any
 from ruinlab.errors import InputError
 from ruinlab.papers.cells import Cell, Evidence, Explanation, Sampling
 from ruinlab.papers.runs import Results
-from ruinlab.plots import Figure, Mark, Panel, Series
+from ruinlab.plots import Figure
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,3 @@ def cell_from(stored: Mapping[str, Any]) -> Cell:
         "explanations": [Explanation(**each) for each in stored["explanations"]],
     }
     return Cell(**{**stored, **parts})
-
-
-def figure_from(stored: Mapping[str, Any]) -> Figure:
-    def panel(fields: Mapping[str, Any]) -> Panel:
-        parts = {
-            "series": [Series(**each) for each in fields["series"]],
-            "marks": [Mark(**each) for each in fields["marks"]],
-        }
-        return Panel(**{**fields, **parts})
-
-    return Figure([panel(each) for each in stored["panels"]])

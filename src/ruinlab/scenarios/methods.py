@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from ruinlab.claims.discretise import CHAINS
 from ruinlab.errors import one_of, positive, whole
 
 
@@ -17,7 +18,7 @@ class Lattice:
 
     def __post_init__(self) -> None:
         positive("beta", self.beta)
-        one_of("chain", self.chain, ("mean", "upper", "lower"))
+        one_of("chain", self.chain, CHAINS)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,12 @@ The pipeline makes a plan of every scenario whenever it starts, so nothing here 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ruinlab.errors import InputError, keyed, number, shown, whole
+from ruinlab.errors import InputError, keyed, legible, naming, number, shown, whole
 from ruinlab.scenarios.document import plain_document, read_document
 from ruinlab.scenarios.sweep import Sweep
 
@@ -95,22 +93,6 @@ def plan_of(source: str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
                 f"{MAX_TASKS:,}; use fewer values or resamples"
             )
         return plan
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Begin the message of any refusal with ``place``, unless that is empty."""
-    try:
-        yield
-    except InputError as error:
-        if place:
-            error.args = (legible(f"{place}: {error}"),)
-        raise
-
-
-def legible(text: str) -> str:
-    """``text`` on one line, with no control character and nothing that UTF-8 cannot hold."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text).strip()
 
 
 def _bootstrap(spec: object) -> Bootstrap:

@@ -7,7 +7,7 @@ from pathlib import Path
 from ruinlab.claims.files.options import Options
 from ruinlab.claims.files.reader import read_claims
 from ruinlab.claims.fitting import goodness, rank
-from ruinlab.scenarios.plan import legible, naming
+from ruinlab.errors import legible, naming
 from ruinlab.scenarios.result import Fact, ScenarioResult
 from ruinlab.scenarios.sources import file_facts
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ruinlab.errors import InputError
 from ruinlab.files import to_json
-from ruinlab.plots import Figure, Mark, Panel, Series
+from ruinlab.plots import Figure, figure_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ class ScenarioResult:
             columns=stored["columns"],
             rows=[{key: _number(cell) for key, cell in row.items()} for row in stored["rows"]],
             figures=[
-                CaptionedFigure(each["name"], each["caption"], _figure(each["figure"]))
+                CaptionedFigure(each["name"], each["caption"], figure_from(each["figure"]))
                 for each in stored["figures"]
             ],
             failure=stored["failure"],
@@ -107,22 +107,3 @@ def _strict(value: Any) -> Any:
 
 def _number(cell: Any) -> Any:
     return float(cell) if cell in ("inf", "-inf") else cell
-
-
-def _figure(stored: Mapping[str, Any]) -> Figure:
-    def series(fields: Mapping[str, Any]) -> Series:
-        curves = {
-            key: [math.nan if point is None else float(point) for point in fields[key]]
-            for key in ("x", "y", "upper")
-            if fields[key] is not None
-        }
-        return Series(**{**fields, **curves})
-
-    def panel(fields: Mapping[str, Any]) -> Panel:
-        parts = {
-            "series": [series(each) for each in fields["series"]],
-            "marks": [Mark(**each) for each in fields["marks"]],
-        }
-        return Panel(**{**fields, **parts})
-
-    return Figure([panel(each) for each in stored["panels"]])

@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ruinlab.errors import InputError
+from ruinlab.errors import InputError, legible, naming
 from ruinlab.scenarios import bootstrap
 from ruinlab.scenarios.answers import Answer, answer
 from ruinlab.scenarios.figures import data_figures, result_figures
-from ruinlab.scenarios.plan import Plan, legible, naming
+from ruinlab.scenarios.plan import Plan
 from ruinlab.scenarios.result import COLUMNS, Fact, Row, ScenarioResult
 from ruinlab.scenarios.schema import Case, case_of
 from ruinlab.scenarios.sources import Sources

@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ruinlab.errors import InputError, keyed, one_of, probability, shown, suggestion
+from ruinlab.errors import InputError, keyed, naming, one_of, probability, shown, suggestion
 from ruinlab.models.de_finetti.walk import Walk
 from ruinlab.models.dual.process import DualProcess
-from ruinlab.scenarios.plan import PLAN_KEYS, naming
+from ruinlab.scenarios.plan import PLAN_KEYS
 from ruinlab.scenarios.questions.classical import ClassicalQuestion, process_of, usual_objective
 from ruinlab.scenarios.questions.discrete import DeFinettiQuestion, SemiMarkovQuestion
 from ruinlab.scenarios.questions.dual import DualQuestion

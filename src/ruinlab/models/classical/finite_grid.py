@@ -21,6 +21,7 @@ from ruinlab.models.classical.ripples import blurred_time
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.chains import Chain, Reflected, Restarted, TwoSpeed
 from ruinlab.numerics.estimate import Array
+from ruinlab.numerics.exponential import annuity
 from ruinlab.numerics.interpolation import Reader, stencil
 from ruinlab.numerics.rewards import collect
 from ruinlab.numerics.series import multiply
@@ -215,4 +216,4 @@ class FiniteGrid:
         fading = self._process.discount + self._process.claim_rate * self._process.claims.sf(0.0)
         arrival = np.maximum(strategy.level - surplus, 0) / premium
         paid_for = np.maximum(horizon - arrival, 0)
-        return -rate * np.exp(-fading * arrival) * np.expm1(-fading * paid_for) / fading
+        return rate * np.exp(-fading * arrival) * annuity(paid_for, float(fading))

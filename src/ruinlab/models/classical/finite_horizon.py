@@ -22,6 +22,7 @@ from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.seal import exact_ruin
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.exponential import annuity
 from ruinlab.numerics.rewards import TooMuchWork
 
 METHOD = "extrapolated grids"
@@ -161,11 +162,11 @@ def _paying_everything(
     """A barrier at 0: the premium is paid out, and every claim above 0 brings ruin."""
     hazard = process.claim_rate * float(process.claims.sf(0.0))
     fading = process.discount + (0.0 if process.restart else hazard)
-    annuity = -np.expm1(-fading * horizons) / fading if fading else horizons
+    lifetime = annuity(horizons, fading)
     known = {
         "ruin_probability": -np.expm1(-hazard * horizons),
-        "dividends": process.premium * annuity,
-        "deficit": process.expected_claims * annuity,
+        "dividends": process.premium * lifetime,
+        "deficit": process.expected_claims * lifetime,
     }
     values = np.array([np.tile(known[name], (surplus.size, 1)) for name in quantities])
     return Estimate(values, 1e-14 * values, "closed form")

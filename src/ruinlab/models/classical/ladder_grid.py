@@ -12,6 +12,7 @@ import numpy as np
 from ruinlab.models.classical.grids import Stretch
 from ruinlab.models.classical.ladder import DEFICIT, RUIN, Regime, Solutions
 from ruinlab.models.strategies import Barrier, Threshold
+from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array
 from ruinlab.numerics.series import discounted_tail_sums, multiply, reciprocal
 
@@ -137,7 +138,7 @@ def _beyond(regime: Regime, start: float, order: int) -> float:
     ladder = np.geomspace(first, 40 / regime.root, 4 * int(math.log(40 / regime.root / first)))
     breaks = claims.landmarks - start
     edges = np.unique(np.concatenate([[0.0], ladder, breaks[(breaks > 0) & (breaks < ladder[-1])]]))
-    nodes, weights = np.polynomial.legendre.leggauss(16 if edges.size < 10_000 else 3)
+    nodes, weights = gauss(16 if edges.size < 10_000 else 3)
     half = np.diff(edges)[:, None] / 2
     ahead = edges[:-1, None] + half * (nodes + 1)
     integrand = claims.stop_loss(start + ahead) if order else claims.sf(start + ahead)

@@ -19,10 +19,11 @@ from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.exponential import annuity
 from ruinlab.numerics.peaks import climb, falls_from_end
 
 #: The tolerance of the solves that only steer the search.
-ROUGH = 1e-2
+STEERING_TOLERANCE = 1e-2
 MAX_SCAN = 250
 #: How many atoms of the claims are tried as barriers around a peak.
 MAX_ATOMS = 400
@@ -123,7 +124,7 @@ class _Levels:
             if math.isfinite(level):
                 rate = self.dividend_rate
                 strategy = Barrier(level) if rate is None else Threshold(level, rate)
-            tolerance = max(ROUGH, self.tolerance) if rough else self.tolerance
+            tolerance = max(STEERING_TOLERANCE, self.tolerance) if rough else self.tolerance
             surplus, horizons = np.array([self.surplus]), np.array([self.horizon])
             found = solve(self.process, strategy, [name], surplus, horizons, tolerance)
             self._solved[name, level, rough] = found[name][0, 0]
@@ -256,9 +257,8 @@ def _nothing_better_above(levels: _Levels, level: float, worths: list[Estimate])
 def _ceiling(levels: _Levels, level: float) -> float:
     """What no level from ``level`` on can pay more than, if there is no interest."""
     process, horizon, gap = levels.process, levels.horizon, level - levels.surplus
-    force = process.discount
-    annuity = -math.expm1(-force * horizon) / force if force else horizon
-    most = (levels.dividend_rate or process.premium) * annuity
+    lifetime = float(annuity(np.asarray(horizon), process.discount))
+    most = (levels.dividend_rate or process.premium) * lifetime
     if gap < 0 and levels.dividend_rate is not None:
         return most
     # Even if ruin never came, reaching the level is worth e^(−Φ(b − u)), and then at most 1/Φ.

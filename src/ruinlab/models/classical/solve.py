@@ -12,15 +12,13 @@ from ruinlab.models.classical.finite_horizon import solve_finite
 from ruinlab.models.classical.infinite_horizon import present_values, ultimate_ruin
 from ruinlab.models.classical.lattice import Lattice
 from ruinlab.models.classical.process import QUANTITIES, Process
-from ruinlab.models.strategies import Barrier, LogBarrier, Threshold
-from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, Array, Estimate
-
-Strategy = Barrier | Threshold | LogBarrier | None
+from ruinlab.models.strategies import Barrier, ClassicalStrategy, LogBarrier, Threshold
+from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, EPSILON, Array, Estimate
 
 
 def solve(
     process: Process,
-    strategy: Strategy,
+    strategy: ClassicalStrategy,
     quantities: Sequence[str],
     surplus: Array,
     horizons: Array,
@@ -68,7 +66,7 @@ def solve(
 
 def solve_lattice(
     process: Process,
-    strategy: Strategy,
+    strategy: ClassicalStrategy,
     quantities: Sequence[str],
     surplus: Array,
     horizons: Array,
@@ -117,7 +115,7 @@ class _Table:
 
     def add(self, amount: Array) -> None:
         self.value += amount
-        self._error += np.finfo(float).eps * amount
+        self._error += EPSILON * amount
 
     def estimate(self, name: str) -> Estimate:
         # Extrapolation can overshoot a limit that the true value respects.

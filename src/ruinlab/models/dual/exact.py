@@ -49,9 +49,7 @@ class ExactPassage(Passage):
         self._descent = law.generator + np.outer(law.exit, self._ladder)
 
     def unstopped_moment(self, order: int) -> Ball:
-        by_phase = np.ones(self._ladder.size)
-        for k in range(1, order + 1):
-            by_phase = k * np.linalg.solve(-self._law.generator, by_phase)
+        by_phase = self._law.excess_moments(order)
         return self._expected(self._crossing_phase, by_phase, order + 1)
 
     def unstopped_tail(self, amount: float) -> Ball:

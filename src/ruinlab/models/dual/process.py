@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab.claims.distribution import Distribution
-from ruinlab.claims.rational import finite_array
 from ruinlab.errors import non_negative, positive
+from ruinlab.numerics.checks import finite_array
 from ruinlab.numerics.estimate import Array
 
 QUANTITIES = (

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab.claims.rational import SUM_TOLERANCE
 from ruinlab.errors import InputError
+from ruinlab.numerics.checks import SUM_TOLERANCE
 from ruinlab.numerics.estimate import Array
 
 MAX_STATES = 200

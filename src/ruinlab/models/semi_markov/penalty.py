@@ -15,11 +15,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab.claims.rational import finite_array
 from ruinlab.errors import InputError, number, whole
 from ruinlab.models.semi_markov.kernel import checked_kernel, with_dividend
 from ruinlab.models.semi_markov.ladder import Ladder, ladder_below, unbounded_ladder
 from ruinlab.models.strategies import Randomized
+from ruinlab.numerics.checks import finite_array
 from ruinlab.numerics.estimate import EPSILON, Array, Estimate
 
 #: ω(surplus before the claim, deficit), called with two integer arrays of one shape.

@@ -13,12 +13,12 @@ import numpy as np
 from ruinlab.claims.distribution import Distribution
 from ruinlab.errors import InputError, number, one_of, positive
 from ruinlab.models.classical import process as classical
+from ruinlab.models.classical.level_search import search_levels
 from ruinlab.models.classical.process import Process
 from ruinlab.models.strategies import Barrier, Threshold
-from ruinlab.numerics.estimate import Array, Estimate
+from ruinlab.numerics.estimate import EPSILON, Array, Estimate
 from ruinlab.scenarios.methods import Lattice, Simulation
 from ruinlab.scenarios.questions.question import Best, Goal, Question, Strategy
-from ruinlab.scenarios.questions.search import search_levels
 from ruinlab.scenarios.result import Fact
 
 #: The tolerance of the solves that only steer a search.
@@ -138,7 +138,7 @@ class ClassicalQuestion(Question):
 
     def _net_value(self, found: dict[str, Estimate]) -> Estimate:
         dividends, deficit, surplus = found["dividends"], found["deficit"], self.surplus[:, None]
-        rounding = np.finfo(float).eps * (dividends.value + surplus + deficit.value)
+        rounding = EPSILON * (dividends.value + surplus + deficit.value)
         return Estimate(
             dividends.value - surplus - deficit.value,
             dividends.error + deficit.error + rounding,
@@ -178,10 +178,12 @@ class ClassicalQuestion(Question):
             strategy = None if level is None else goal.at(level)
             return (coarse if rough else self)._solve(strategy, [name])[name][0, 0]
 
-        return search_levels(
+        found = search_levels(
             measure,
-            goal,
+            goal.objective,
+            goal.ruin_limit,
             unit=self.process.claims.typical,
             surplus=float(self.surplus[0]),
             step=1 / self.method.beta if isinstance(self.method, Lattice) else None,
         )
+        return None if found is None else Best(*found)

@@ -111,7 +111,7 @@ class Question(ABC):
 
     def best(self, goal: Goal, near: Best | None = None) -> Best | None:
         """The best level for a question ``at`` one point; None if none meets the ruin limit."""
-        raise InputError(f"the {self.MODEL} model has no optimal level; give a number or a list")
+        raise NotImplementedError
 
     def resampled(self, law: Distribution, rate_factor: float) -> Self:
         """The same question, with other amounts that come ``rate_factor`` times as often."""

@@ -2,6 +2,7 @@
 
 It scans a geometric ladder of levels, since there may be several peaks, and then narrows each
 peak by golden sections. Ruin gets less likely as the level rises, so a ruin limit is a floor.
+``optimal`` is far quicker, but its bounds hold only for the continuous-time solver.
 """
 
 from __future__ import annotations
@@ -13,7 +14,6 @@ from collections.abc import Callable
 
 from ruinlab.errors import InputError
 from ruinlab.numerics.estimate import Estimate
-from ruinlab.scenarios.questions.question import Best, Goal
 
 RUNG_RATIO = 1.3
 MAX_RUNGS = 60
@@ -26,11 +26,19 @@ Measure = Callable[[str, float | None, bool], Estimate]
 
 
 def search_levels(
-    measure: Measure, goal: Goal, unit: float, surplus: float, step: float | None
-) -> Best | None:
-    """``unit`` is a typical claim. With a ``step``, only its multiples above 0 are levels."""
-    search = _Search(measure, goal.objective, unit, step)
-    floor = search.lowest if goal.ruin_limit is None else search.floor(goal.ruin_limit)
+    measure: Measure,
+    objective: str,
+    ruin_limit: float | None,
+    unit: float,
+    surplus: float,
+    step: float | None,
+) -> tuple[float, float] | None:
+    """The best level and its error, or None if no level meets ``ruin_limit``.
+
+    ``unit`` is a typical claim. With a ``step``, only its multiples above 0 are levels.
+    """
+    search = _Search(measure, objective, unit, step)
+    floor = search.lowest if ruin_limit is None else search.floor(ruin_limit)
     if floor is None:
         return None
     levels = search.scan(floor, surplus)
@@ -39,7 +47,7 @@ def search_levels(
     peaks = [each for each in around if height[each[1]] >= max(map(height.__getitem__, each))]
     peaks.sort(key=lambda each: -height[each[1]])
     best = search.lowest_of_the_best([floor, *(search.narrow(*peak) for peak in peaks[:PEAKS])])
-    return Best(best, search.doubt(best, floor, levels[-1]))
+    return best, search.doubt(best, floor, levels[-1])
 
 
 class _Search:
