@@ -78,10 +78,7 @@ def arnoldi_sums(
 
     for size in range(1, most + 1):
         vector = resolvent(basis[size - 1])
-        for _ in range(2):
-            overlap = basis[:size] @ vector
-            vector -= overlap @ basis[:size]
-            hessenberg[:size, size - 1] += overlap
+        hessenberg[:size, size - 1] = _orthogonalise(vector, basis[:size])
         hessenberg[size, size - 1] = length = np.linalg.norm(vector)
         exhausted = length <= 1e-14 * abs(hessenberg[0, 0])
         if exhausted or (size >= 15 and size % 5 == 0):
@@ -101,6 +98,24 @@ def arnoldi_sums(
             break
         basis[size] = vector / length
     return None
+
+
+def _orthogonalise(vector: Array, basis: Array) -> Array:
+    """Take the rows of ``basis`` out of ``vector``, in place, and return how much of each.
+
+    A pass must be repeated if it cancels much of the vector. Most of that is owed to the last few
+    rows, so taking them out first usually saves the second pass over all the others.
+    """
+    overlap = np.zeros(len(basis))
+    overlap[-4:] = basis[-4:] @ vector
+    vector -= overlap[-4:] @ basis[-4:]
+    for _ in range(2):
+        more = basis @ vector
+        vector -= more @ basis
+        overlap += more
+        if more @ more <= vector @ vector:
+            break
+    return overlap
 
 
 def power_sums(change: Array, start: Array, discount: float, steps: Array) -> Array:
