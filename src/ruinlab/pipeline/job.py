@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -23,3 +24,5 @@ def run_job(main: Callable[..., None]) -> None:
         sys.exit(2)
     except OSError as error:  # Such as a full disk.
         sys.exit(f"error: {error}")
+    # Python's last collection would walk every imported object: a sixth of a short job's time.
+    gc.freeze()
