@@ -39,3 +39,10 @@ def test_later_settings_overrule_earlier_ones_and_all_papers_run_by_default(tmp_
     assert (settings.papers, settings.seed) == ([], 3)
     with pytest.raises(InputError, match=r"--config: .* did you mean 'seed'"):
         load_settings(files, {"sed": 3}, [])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_settings_read_the_same_however_they_were_saved(tmp_path, encoding):
+    path = tmp_path / "config.yaml"
+    path.write_bytes("# Café\r\nseed:\u00a07\r\n".encode(encoding))
+    assert load_settings([path], {}, []).seed == 7

@@ -69,7 +69,7 @@ def test_a_ragged_table_keeps_the_order_of_its_columns(tmp_path):
     [
         ("1,a,b,one", "line 2: the published value 'one' is no number"),
         ("1,a,b,1\n1,a,b,2", "line 3: it repeats the cell"),
-        ("1,V(1,2),b,1", "line 2: it has 5 fields"),
+        ("1,V(1,2),b,1", "line 2 has 5 fields"),
         ("1,a,c,1", "gives no cell"),
     ],
 )
@@ -78,6 +78,22 @@ def test_a_faulty_published_file_is_refused_with_its_line(tmp_path, lines, messa
     path.write_text(f"table,row,column,published\n{lines}\n")
     with pytest.raises(InputError, match=message):
         compare("example", [Cell("1", "a", "b", 1.0)], path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        'table,row,column,published\n1,"V(1,2)",é;x,1.00\n',
+        'Printed values\r\n\r\nTable; Row; Column; Published;\r\n1; V(1,2) ;"é;x";1.00;\r\n;;;;',
+        '"published"\t"note"\t"table"\t"row"\t"column"\n1.00\tchecked\t1\tV(1,2)\té;x\n  \n',
+    ],
+)
+def test_a_published_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
+    path = tmp_path / "example.csv"
+    path.write_bytes(text.encode(encoding))
+    (found,) = compare("example", [Cell("1", "V(1,2)", "é;x", 1.004)], path)
+    assert (found.published, found.verdict.status) == ("1.00", "match")
 
 
 def test_places_fold_rows_into_the_papers_layout(tmp_path):

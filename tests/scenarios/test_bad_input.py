@@ -15,8 +15,8 @@ from scenarios.support import (
 )
 
 import ruinlab
+from ruinlab.claims.files.text import MAX_YAML_BYTES
 from ruinlab.cli import main
-from ruinlab.scenarios import document
 
 FILE = {"file": str(EXAMPLE_CLAIMS)}
 MANY = {"from": 0, "to": 9, "count": 2000}
@@ -110,7 +110,7 @@ BAD_TEXTS = [
     ("a: " + "[" * 100 + "]" * 100, "limit of 20 levels"),
     ("k0: &a0 [1]\n" + BOMB, "limit of 500,000 values"),
     ("a: &a 1\nb: [" + "*a, " * 2000 + "]", "limit of 1,000 YAML aliases"),
-    ("#" * (document.MAX_BYTES + 1), "limit of 2 MB"),
+    ("#" * (MAX_YAML_BYTES + 1), "limit of 2 MB"),
 ]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from ruinlab.claims.files.text import read_yaml_text
 from ruinlab.errors import InputError, keyed, naming, one_of, shown, whole
 
 #: Most serious first.
@@ -231,6 +232,6 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 
 def _read(path: Path) -> object:
     try:
-        return yaml.load(path.read_bytes(), _Loader)
+        return yaml.load(read_yaml_text(path), _Loader)
     except yaml.YAMLError as error:
         raise InputError("this is not valid YAML: " + " ".join(str(error).split())) from None

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ruinlab.errors import InputError
+from ruinlab.errors import InputError, naming
 from ruinlab.files import read_json
 from ruinlab.papers.cells import Cell
 from ruinlab.papers.findings import cell_from
+from ruinlab.reporting.published import PUBLISHED_COLUMNS, read_published
 from ruinlab.reporting.status import STATUSES, Printed, Verdict, judge
 
-PUBLISHED_COLUMNS = ["table", "row", "column", "published"]
 COLUMNS = [
     *["paper", *PUBLISHED_COLUMNS, "recomputed", "difference"],
     *["status", "cause", "replayed", "best", "best_error"],
@@ -52,28 +52,17 @@ def compare(paper: str, cells: Iterable[Cell], published: Path) -> list[Compared
             raise InputError(f"ruinlab.papers.{paper}.cells gives two values for {key}")
         recomputed[key] = cell
     compared: dict[tuple[str, ...], Compared] = {}
-    for number, fields in _lines(published):
-        try:
-            if len(fields) != len(PUBLISHED_COLUMNS):
-                raise InputError(f"it has {len(fields)} fields, not 4; quote a label with a comma")
-            where, text = tuple(fields[:3]), fields[3]
+    with naming(published):
+        lines = read_published(published)
+    for number, where, text in lines:
+        with naming(f"{published}, line {number}"):
             if where in compared:
                 raise InputError(f"it repeats the cell {where}")
             if where not in recomputed:
                 raise InputError(f"ruinlab.papers.{paper}.cells gives no cell {where}")
             cell = recomputed[where]
             compared[where] = Compared(paper, cell, text, judge(cell, text))
-        except InputError as error:
-            raise InputError(f"{published}, line {number}: {error}") from None
     return list(compared.values())
-
-
-def _lines(published: Path) -> list[tuple[int, list[str]]]:
-    with published.open(encoding="utf-8-sig", newline="") as stream:
-        reader = csv.reader(stream)
-        if next(reader, None) != PUBLISHED_COLUMNS:
-            raise InputError(f"{published}: the first line must be {','.join(PUBLISHED_COLUMNS)}")
-        return [(reader.line_num, fields) for fields in reader if fields]
 
 
 def comparison_csv(comparison: Iterable[Compared]) -> str:

@@ -14,10 +14,9 @@ from typing import Any
 
 import yaml
 
-from ruinlab.claims.files.text import decoding_of, read_limited
+from ruinlab.claims.files.text import read_yaml_text
 from ruinlab.errors import InputError, shown
 
-MAX_BYTES = 2_000_000
 MAX_DEPTH = 20
 MAX_ALIASES = 1000
 MAX_VALUES = 500_000
@@ -32,9 +31,7 @@ _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, 
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    content = read_limited(path, MAX_BYTES)
-    # Text pasted from a page or a word processor brings spaces that YAML does not know.
-    text = re.sub("[\u00a0\u202f]", " ", content.decode(decoding_of(content))).rstrip("\x1a")
+    text = read_yaml_text(path)
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         documents = [each for each in _Builder(events).documents() if each is not None]

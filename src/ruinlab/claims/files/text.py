@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import re
 from pathlib import Path
 
 from ruinlab.errors import InputError
+
+MAX_YAML_BYTES = 2_000_000
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -34,6 +37,12 @@ def read_limited(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}") from None
     raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB")
+
+
+def read_yaml_text(path: Path) -> str:
+    content = read_limited(path, MAX_YAML_BYTES)
+    # Text pasted from a page or a word processor brings spaces that YAML does not know.
+    return re.sub("[\u00a0\u202f]", " ", content.decode(decoding_of(content))).rstrip("\x1a")
 
 
 def decoding_of(content: bytes, stated: str | None = None) -> str:
