@@ -10,7 +10,8 @@ from ruinlab.claims.empirical import Constant, Empirical
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
 from ruinlab.claims.mixture import Mixture
 from ruinlab.errors import InputError
-from ruinlab.models.classical.optimal import NoAdmissibleLevel, best_level
+from ruinlab.models.classical.admissible import NoAdmissibleLevel
+from ruinlab.models.classical.optimal import best_level
 from ruinlab.models.classical.process import QUANTITIES, Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.simulation.classical import simulate

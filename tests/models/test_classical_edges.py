@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import ruinlab
-from ruinlab import Barrier, Classical, Exponential, Gamma, InputError, Mixture, Weibull
+from ruinlab import Barrier, Classical, Exponential, Gamma, InputError, Mixture, Threshold, Weibull
 
 
 def weibull_generator(shape):
@@ -130,3 +130,35 @@ def test_claims_that_are_nearly_constant_ripple_as_constant_ones_do():
 
     exact, narrow = ruin(ruinlab.Constant(1)), ruin(ruinlab.Lognormal(0, 1e-7))
     assert np.all(np.abs(narrow.value - exact.value) <= narrow.error)
+
+
+@pytest.mark.parametrize("law", [Exponential(1), Gamma(0.5, 0.5), ruinlab.Lomax(3, 2)])
+def test_a_tiny_threshold_is_interpolated_within_its_error(law, monkeypatch):
+    def dividends():
+        model, strategy = Classical(law, 1, premium=1.4, discount=0.05), Threshold(0.04, 0.3)
+        return model.solve("dividends", [0, 0.8], 2, strategy=strategy, tolerance=1e-5)
+
+    direct = dividends()
+    monkeypatch.setattr("ruinlab.models.classical.low_threshold.TINY", 0.05)
+    with pytest.warns(ruinlab.AccuracyWarning):
+        between = dividends()
+    assert "interpolated" in between.method and "interpolated" not in direct.method
+    assert np.all(np.abs(between.value - direct.value) <= between.error)
+    assert between.error.max() < 5e-3
+
+
+def test_a_threshold_too_low_for_any_grid_is_answered():
+    model = Classical(Exponential(1), 1, premium=1.5, discount=0.2)
+    finite, endless = (
+        model.solve("dividends", 2, horizon, strategy=Threshold(1e-5, 0.3))
+        for horizon in (100, math.inf)
+    )
+    assert abs(finite.value - endless.value) <= finite.error < 2e-6
+
+
+def test_the_best_barrier_may_be_an_atom_beside_the_scans_peak():
+    amounts = np.round(np.random.default_rng(17).lognormal(-0.5, 1, 20), 1) + 0.1
+    model = Classical(amounts, 1, loading=0.4, discount=0.1)
+    at_atoms = {b: float(model.solve("dividends", 1, strategy=Barrier(b))) for b in amounts}
+    best = float(model.best_level(1, tolerance=1e-4))
+    assert best == max(at_atoms, key=at_atoms.get) == pytest.approx(1.3)

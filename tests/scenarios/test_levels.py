@@ -129,3 +129,33 @@ def test_a_list_of_levels_is_drawn_as_dividends_against_ruin():
         result(PAYING, strategy=barrier([4, 6, 8]), horizon=20).figures[0].figure.panels[0].series
     )
     assert alone.x == pytest.approx(series.x, abs=1e-3)
+
+
+@pytest.mark.parametrize(("premium", "discount"), [(1.1, 0.01), (1.3, 0.05)])
+def test_each_resample_finds_its_own_highest_peak(premium, discount):
+    """The data prefer level 0 in the first case and an inner peak in the second; resamples vary."""
+    amounts = np.sort(np.round(np.random.default_rng(3).gamma(2, 0.5, 60), 2) + 0.01)
+    scenario = varied(PAYING, premium=premium, discount=discount, tolerance=1e-4)
+    uncertainty = {"resamples": 7, "confidence": 0.75}
+    found = table(scenario, claims=amounts.tolist(), uncertainty=uncertainty).iloc[0]
+    draws = (np.random.default_rng([1, number]).choice(amounts, 60) for number in range(1, 8))
+    alone = [table(scenario, claims=draw.tolist()).iloc[0] for draw in draws]
+    values, levels = sorted(row.value for row in alone), sorted(row.level for row in alone)
+    assert levels[0] == 0 and levels[-1] > 3
+    assert (found.value_low, found.value_high) == pytest.approx((values[0], values[-1]), rel=3e-4)
+    assert (found.level_low, found.level_high) == pytest.approx((0, levels[-1]), rel=0.05)
+
+
+def test_the_best_threshold_for_the_net_value_can_be_zero():
+    strategy = {"type": "threshold", "level": "optimal", "dividend_rate": 0.05}
+    scenario = varied(
+        CLASSICAL, premium=1.2, discount=0.1, surplus=10, horizon=200, quantities=["net_value"]
+    )
+    best = table(scenario, strategy=strategy).iloc[0]
+    listed = table(scenario, strategy=strategy | {"level": [0, 0.5, 3]})
+    assert best.level == 0
+    assert best.value == pytest.approx(listed.value.max(), rel=1e-6)
+
+
+def test_a_search_that_no_row_depends_on_has_no_figure():
+    assert result(PAYING, quantities=["adjustment_coefficient"]).figures == []

@@ -11,12 +11,17 @@ from ruinlab.numerics.estimate import Estimate
 
 
 def climb(
-    height: Callable[[float], Estimate], start: Iterable[float], tolerance: float, smooth: bool
+    height: Callable[[float], Estimate],
+    start: Iterable[float],
+    tolerance: float,
+    smooth: bool,
+    least: float = -math.inf,
 ) -> tuple[float, float]:
     """The highest point in the range of ``start`` (three points or more), and its error.
 
     Each step fits a parabola through the best point and its neighbours. Unless the function is
-    ``smooth`` its peak may be a corner, on which a parabola would settle too soon.
+    ``smooth`` its peak may be a corner, on which a parabola would settle too soon. No new point
+    is tried below ``least``.
     """
     tried = set(start)
     span, widths = max(tried) - min(tried), [math.inf, math.inf]
@@ -30,7 +35,7 @@ def climb(
             inward, falling = (points, values) if top == 0 else (points[::-1], values[::-1])
             gap = inward[1] - inward[0]
             flat = falling[0] - falling[1] <= noise or abs(gap) <= 1e-9 * span
-            if flat or falls_from_end(inward, falling):
+            if flat or falls_from_end(inward, falling) or points[top] + gap / 3 < least:
                 return points[top], abs(gap)
             tried.add(points[top] + gap / 3)
             continue
@@ -55,7 +60,11 @@ def climb(
             vertex = b + (doubtful - b) / 10
         elif c - a > widths[-3] / 2:
             vertex = b + (doubtful - b) / 3
-        tried.add(vertex if vertex not in tried else (b + (a if b - a > c - b else c)) / 2)
+        if vertex in tried:
+            vertex = (b + (a if b - a > c - b else c)) / 2
+        if vertex < least:
+            return b, max(b - a, c - b)
+        tried.add(vertex)
 
 
 def falls_from_end(points: Sequence[float], values: Sequence[float]) -> bool:

@@ -70,7 +70,9 @@ def _with_frontier(case: Case, rows: Sequence[Row], swept: Sequence[str]) -> Seq
 def _around_the_optimum(case: Case, rows: Sequence[Row]) -> list[CaptionedFigure | None]:
     """What the levels on either side of the first optimum would give."""
     assert case.goal is not None and case.source is not None
-    chosen = next(row for row in rows if row["level"] is not None)
+    chosen = next((row for row in rows if row["level"] is not None), None)
+    if chosen is None:
+        return []
     point: dict[str, Any] = {
         "surplus": np.array([chosen["surplus"]]),
         "quantities": [case.goal.objective],

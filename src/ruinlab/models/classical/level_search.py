@@ -32,12 +32,14 @@ def search_levels(
     unit: float,
     surplus: float,
     step: float | None,
+    least: float = 0.0,
 ) -> tuple[float, float] | None:
     """The best level and its error, or None if no level meets ``ruin_limit``.
 
     ``unit`` is a typical claim. With a ``step``, only its multiples above 0 are levels.
+    No level between 0 and ``least`` is tried.
     """
-    search = _Search(measure, objective, unit, step)
+    search = _Search(measure, objective, unit, step, least)
     floor = search.lowest if ruin_limit is None else search.floor(ruin_limit)
     if floor is None:
         return None
@@ -51,13 +53,15 @@ def search_levels(
 
 
 class _Search:
-    def __init__(self, measure: Measure, objective: str, unit: float, step: float | None) -> None:
+    def __init__(
+        self, measure: Measure, objective: str, unit: float, step: float | None, least: float
+    ) -> None:
         remembered = functools.cache(measure)
         # A lattice has only one accuracy, so its rough and fine values are shared.
         self._measure: Measure = lambda name, level, rough: remembered(
             name, level, rough and not step
         )
-        self._objective, self._unit, self._step = objective, unit, step
+        self._objective, self._unit, self._step, self._least = objective, unit, step, least
         self.lowest = self._snap(step or 0.0)
 
     def value(self, level: float, rough: bool = False) -> float:
@@ -68,9 +72,13 @@ class _Search:
         return bool(one.value - another.value > one.error + another.error)
 
     def _snap(self, level: float) -> float:
-        return float(f"{round(level / self._step) * self._step:.15g}") if self._step else level
+        if self._step:
+            return float(f"{round(level / self._step) * self._step:.15g}")
+        return self._least if 0 < level < self._least else level
 
     def _resolution(self, level: float) -> float:
+        if level <= self._least:
+            return self._step or max(self._least, RESOLUTION * self._unit)
         return self._step or RESOLUTION * max(level, self._unit)
 
     def _ladder(self, floor: float) -> list[float]:
@@ -122,6 +130,8 @@ class _Search:
                 break
             far = low if best - low > high - best else high
             trial = self._snap(best + (3 - math.sqrt(5)) / 2 * (far - best))
+            if trial in (low, best, high):
+                break
             if self.value(trial) > self.value(best):
                 low, high = (low, best) if trial < best else (best, high)
                 best = trial

@@ -11,6 +11,7 @@ from ruinlab.errors import InputError, one_of
 from ruinlab.models.classical.finite_horizon import solve_finite
 from ruinlab.models.classical.infinite_horizon import present_values, ultimate_ruin
 from ruinlab.models.classical.lattice import Lattice
+from ruinlab.models.classical.low_threshold import solve_threshold
 from ruinlab.models.classical.process import QUANTITIES, Process
 from ruinlab.models.strategies import Barrier, ClassicalStrategy, LogBarrier, Threshold
 from ruinlab.numerics.estimate import DEFAULT_TOLERANCE, EPSILON, Array, Estimate
@@ -48,7 +49,11 @@ def solve(
         [(process, money), (stopped, first_ruin)] if process.restart else [(process, computed)]
     ):
         if names and finite.any():
-            found = solve_finite(model, strategy, names, start, horizons[finite], tolerance)
+            asked = names, start, horizons[finite], tolerance
+            if isinstance(strategy, Threshold):
+                found = solve_threshold(model, strategy, *asked)
+            else:
+                found = solve_finite(model, strategy, *asked)
             for row, name in enumerate(names):
                 results[name].fill(finite, found[row])
     if endless.any() and first_ruin:

@@ -155,7 +155,8 @@ class ClassicalQuestion(Question):
         if self.method or not is_usual or not isinstance(sample, Barrier | Threshold):
             return self._search(goal)
 
-        from ruinlab.models.classical.optimal import NoAdmissibleLevel, best_level
+        from ruinlab.models.classical.admissible import NoAdmissibleLevel
+        from ruinlab.models.classical.optimal import best_level
 
         try:
             optimum = best_level(
@@ -172,12 +173,15 @@ class ClassicalQuestion(Question):
         return Best(float(optimum.level), float(optimum.level_error), optimum.estimates, optimum)
 
     def _search(self, goal: Goal) -> Best | None:
+        from ruinlab.models.classical.low_threshold import least_searched
+
         coarse = dataclasses.replace(self, tolerance=max(self.tolerance, ROUGH_TOLERANCE))
 
         def measure(name: str, level: float | None, rough: bool) -> Estimate:
             strategy = None if level is None else goal.at(level)
             return (coarse if rough else self)._solve(strategy, [name])[name][0, 0]
 
+        is_threshold = isinstance(goal.at(0.0), Threshold)
         found = search_levels(
             measure,
             goal.objective,
@@ -185,5 +189,6 @@ class ClassicalQuestion(Question):
             unit=self.process.claims.typical,
             surplus=float(self.surplus[0]),
             step=1 / self.method.beta if isinstance(self.method, Lattice) else None,
+            least=least_searched(self.process, self.horizons[0]) if is_threshold else 0.0,
         )
         return None if found is None else Best(*found)
