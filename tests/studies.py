@@ -1,6 +1,7 @@
 """Running the pipeline in a scratch folder, on the manual's examples or on the shipped papers."""
 
 import csv
+import os
 import re
 import shutil
 import subprocess
@@ -31,6 +32,11 @@ class Folder:
     def edit(self, name, old, new):
         assert old in self.read(name)
         self.write(name, self.read(name).replace(old, new))
+
+    def move_in(self, name, old, new):
+        """An edit that keeps an old date, as a file moved in from elsewhere does."""
+        self.edit(name, old, new)
+        os.utime(self.path / name, (1e9, 1e9))
 
     def rows(self, name):
         return list(csv.DictReader(self.read(name).splitlines()))

@@ -81,7 +81,7 @@ def test_a_failed_run_does_not_pass_the_old_report_off_as_new(finished):
     finished.edit("workflow/rules/user/halves.smk", "echo half", "false")
     failed = reproduce(finished, status=1)
     assert "Report:" not in failed.stdout
-    assert "the run failed, and did not remake the report" in failed.stderr.splitlines()[-1]
+    assert "the run failed, and the report is from an earlier run" in failed.stderr.splitlines()[-1]
 
 
 def test_a_refused_scenario_fails_the_run_but_the_report_is_named(finished):

@@ -28,7 +28,7 @@ ONE_RUN = {"parameters": 1, "compute": 1, **AGGREGATION}
     ids=["caption", "label", "select", "grid", "published", "unused seed", "module"],
 )
 def test_an_edit_reruns_just_what_depends_on_it(study, file, old, new, jobs):
-    study.edit(file, old, new)
+    study.move_in(file, old, new)
     assert study.planned() == jobs
 
 

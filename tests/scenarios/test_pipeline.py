@@ -1,10 +1,11 @@
 """Scenario files in a study, through Snakemake."""
 
 import json
+import runpy
 
 import pytest
 import yaml
-from scenarios.support import DE_FINETTI, DUAL, varied
+from scenarios.support import DE_FINETTI, DUAL, ROOT, varied
 from studies import Folder
 
 from ruinlab.cli import main
@@ -60,7 +61,17 @@ def test_an_edit_reruns_only_its_own_scenario(finished):
         printed = study.snakemake("--dry-run", "scenarios")
         return {name for name in ("split", "a-x-touch-hit-å") if f"scenario={name}" in printed}
 
-    study.edit("config/scenarios/gains.csv", "7", "8")
+    study.move_in("config/scenarios/gains.csv", "7", "8")
     assert rerun() == {"split"}
     study.edit(f"config/scenarios/{ODD_NAME}", "0.7", "0.6")
     assert rerun() == {"split", "a-x-touch-hit-å"}
+
+
+def test_a_fault_of_ours_in_one_scenario_is_stored_as_its_failure(tmp_path, monkeypatch, capsys):
+    script = runpy.run_path(str(ROOT / "workflow/scripts/scenario.py"))
+    scenario, output = tmp_path / "mine.yaml", tmp_path / "result.json"
+    scenario.write_text(yaml.safe_dump(DE_FINETTI))
+    monkeypatch.setattr("ruinlab.scenarios.runner.answer", lambda case: 1 / 0)
+    script["result"](str(scenario), str(output))
+    assert "ZeroDivisionError" in json.loads(output.read_text())["failure"]
+    assert "Traceback" in capsys.readouterr().err

@@ -43,6 +43,7 @@ rule compare:
     params:
         code=code_hash("compare"),
         order=list(PAPERS),
+        printed=content_hash(map(STUDY.published_file, PAPERS)),
     shell:
         "python {input.script:q} {output:q} {input.published:q} >{log:q} 2>&1"
 

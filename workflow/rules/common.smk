@@ -7,7 +7,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from ruinlab.errors import InputError
-from ruinlab.files import to_json
+from ruinlab.files import content_hash, to_json
 from ruinlab.papers.config import NAME
 from ruinlab.pipeline.additions import Addition
 from ruinlab.pipeline.fingerprint import fingerprint

@@ -1,3 +1,6 @@
+TEMPLATES = sorted(STUDY.shipped("report/templates").glob("[!.]*"))
+
+
 rule report:
     """Render report/index.html."""
     input:
@@ -6,7 +9,7 @@ rule report:
         expand("results/papers/{paper}/evidence.json", paper=list(PAPERS)),
         expand("results/scenarios/{scenario}/result.json", scenario=SCENARIOS),
         [addition.path for addition in ADDITIONS],
-        sorted(STUDY.shipped("report/templates").glob("[!.]*")),
+        TEMPLATES,
         "results/comparison.csv",
         script=script_path("report"),
         comparison="results/comparison.json",
@@ -25,6 +28,7 @@ rule report:
     params:
         code=code_hash("report"),
         contents=report_contents,
+        prose=content_hash([*TEMPLATES, *map(STUDY.paper_file, PAPERS)]),
     shell:
         "python {input.script:q} {params.contents:q} {input.comparison:q} {output:q} "
         "{input.papers:q} >{log:q} 2>&1"

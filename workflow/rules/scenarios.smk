@@ -33,7 +33,7 @@ rule scenario_part:
         runtime=60,
     params:
         file=SCENARIO_FILES.path,
-        contents=SCENARIO_FILES.other_inputs,
+        contents=SCENARIO_FILES.contents,
         code=code_hash("scenario"),
     shell:
         "python {input.script:q} part {params.file:q} {wildcards.job} {output:q} >{log:q} 2>&1"
@@ -56,7 +56,7 @@ rule scenario:
         runtime=60,
     params:
         file=SCENARIO_FILES.path,
-        contents=SCENARIO_FILES.other_inputs,
+        contents=SCENARIO_FILES.contents,
         code=code_hash("scenario"),
     shell:
         "python {input.script:q} result {params.file:q} {output:q} {input.parts:q} >{log:q} 2>&1"

@@ -11,6 +11,7 @@ the rule that makes the scenario's table fails.
 
 import os
 import sys
+import traceback
 from pathlib import Path
 from urllib.parse import unquote_to_bytes
 
@@ -27,8 +28,8 @@ def part(scenario: str, job: str, output: str) -> None:
     try:
         plan = plan_of(scenario)
         stored = {"outcomes": Runner(plan).compute(plan.tasks_of(int(job)))}
-    except InputError as error:
-        stored = {"failure": str(error)}
+    except Exception as error:
+        stored = {"failure": _reason(error)}
     write_atomically(output, to_json(stored))
 
 
@@ -39,11 +40,21 @@ def result(scenario: str, output: str, *parts: str) -> None:
         title, runner = plan.title, Runner(plan)
         outcomes = _gathered(parts) if parts else runner.compute(range(plan.tasks))
         answered = runner.merge(outcomes, figures=True)
-    except InputError as error:
-        answered = ScenarioResult(title, failure=str(error))
+    except Exception as error:
+        answered = ScenarioResult(title, failure=_reason(error))
     for warning in answered.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     write_atomically(output, answered.to_json())
+
+
+def _reason(error: Exception) -> str:
+    """What to store. A fault of the machine may pass, so it is raised, and the job runs again."""
+    if isinstance(error, OSError | MemoryError):
+        raise error
+    if isinstance(error, InputError):
+        return str(error)
+    traceback.print_exception(error)
+    return legible(f"a fault in ruinlab ({error!r}); its traceback is in logs/scenarios")
 
 
 def _gathered(parts: tuple[str, ...]) -> list[dict]:

@@ -71,8 +71,8 @@ def reproduce(arguments: Sequence[str]) -> int:
     if succeeded:
         return 0
     _check_room(study, ROOM_AFTER_FAILURE)
-    stale = ", and did not remake the report" if before and not remade else ""
-    print(f"ruinlab: the run failed{stale}; the cause is above", file=sys.stderr)
+    kept = ", and the report is from an earlier run" if before and not remade else ""
+    print(f"ruinlab: the run failed{kept}; the cause is above", file=sys.stderr)
     return 1
 
 

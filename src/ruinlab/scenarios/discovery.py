@@ -6,11 +6,13 @@ import hashlib
 import os
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from ruinlab.errors import InputError
+from ruinlab.files import content_hash
 from ruinlab.scenarios.plan import plan_of
 
 
@@ -19,6 +21,10 @@ class _Found:
     path: Path
     inputs: list[Path]
     jobs: int
+
+    @cached_property
+    def contents(self) -> str:
+        return content_hash(path for path in self.inputs if _is_readable(path))
 
 
 class ScenarioFiles:
@@ -48,10 +54,9 @@ class ScenarioFiles:
         """The scenario's file, and those of its data files that can be read."""
         return [str(path) for path in self._get(wildcards).inputs if _can_be_input(path)]
 
-    def other_inputs(self, wildcards: Any) -> list[str]:
-        """A hash of each file that Snakemake cannot follow by name, so that an edit still tells."""
-        odd = (path for path in self._get(wildcards).inputs if not _can_be_input(path))
-        return [_digest(path) for path in odd]
+    def contents(self, wildcards: Any) -> str:
+        """A hash of the same files, and of those that Snakemake cannot follow by name."""
+        return self._get(wildcards).contents
 
     def parts(self, wildcards: Any) -> list[str]:
         """Work that makes only one job has no parts: the rule that would merge them does it."""
@@ -68,11 +73,6 @@ class ScenarioFiles:
 def _can_be_input(path: Path) -> bool:
     """Snakemake takes braces for a wildcard."""
     return str(path).isprintable() and not set("{}") & set(str(path))
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _slug(path: Path) -> str:
