@@ -75,8 +75,10 @@ def keyed(
     """Return ``value`` if it is a mapping with every required key and no unknown one."""
     if not isinstance(value, Mapping):
         raise InputError(f"{name} must be a mapping of keys to values, not {shown(value)}")
-    known = [*required, *optional]
+    known = list(dict.fromkeys([*required, *optional]))
     for key in value:
+        if key not in known and value[key] is None and re.fullmatch(r"\d[\d.]*", str(key)):
+            raise InputError(f"{name} has a number with a comma before {key}; write 1000, or 1.5")
         if key not in known:
             raise InputError(f"{name} has an unknown key {shown(key)}; {suggestion(key, known)}")
     for key in required:

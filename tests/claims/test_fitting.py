@@ -79,3 +79,9 @@ def test_goodness_is_scipys():
 def test_what_cannot_be_fitted_is_refused(amounts, threshold, message):
     with pytest.raises(InputError, match=message):
         fit(np.array(amounts, dtype=float), "gamma", threshold)
+
+
+def test_a_family_that_cannot_be_fitted_leaves_the_others_ranked():
+    amounts = 1000 + np.random.default_rng(1).exponential(1, 300)
+    families = [each.family for each in rank(amounts, 1000)]
+    assert "pareto" in families and "exponential" not in families

@@ -102,6 +102,7 @@ BAD_TEXTS = [
     (GOOD + "ruin_limit:", "ruin_limit has no value"),
     (GOOD + "ruin_limit: 0:30", "not '0:30'"),
     (GOOD.replace("surplus: 4", "surplus: [1,000]"), "not '000'"),
+    (GOOD.replace("surplus: 4", "surplus: {from: 0, to: 1,000, count: 3}"), "comma before 000"),
     (GOOD + "---\n" + GOOD, "several YAML documents"),
     (GOOD + "title: !!python/object/apply:os.getcwd []", "line 7 has the tag"),
     (GOOD + "title: &a [*a]", "no finished anchor"),

@@ -110,3 +110,13 @@ def test_a_result_of_format_1_keeps_opening():
     assert stored.figures[0].figure.panels[0].series[0].x == [0, 1, 2]
     with pytest.raises(InputError, match="format 99"):
         ScenarioResult.from_json(json.dumps(json.loads(text) | {"format": 99}))
+
+
+def test_no_dividends_can_be_one_of_the_strategies():
+    frame = table(CLASSICAL, horizon=5, sweep={"strategy": ["none", barrier(3)]})
+    assert frame.value[0] == table(CLASSICAL, horizon=5).value[0] < frame.value[1]
+
+
+def test_a_method_given_by_its_name_alone_can_be_swept():
+    frame = table(CLASSICAL, horizon=5, method="simulation", sweep={"method.paths": [100, 10_000]})
+    assert frame.error[0] / frame.error[1] == pytest.approx(10, rel=0.3)

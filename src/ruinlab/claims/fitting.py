@@ -116,8 +116,18 @@ def fit(amounts: Array, family: str, threshold: float | None = None) -> Fit:
 
 
 def rank(amounts: Array, threshold: float | None = None) -> list[Fit]:
-    """Every family's fit by rising AIC, with those that have no maximum last."""
-    fits = [fit(amounts, family, threshold) for family in FITTED_FAMILIES]
+    """The fits by rising AIC, with those that have no maximum last.
+
+    A family is left out if its likeliest law is beyond floating point.
+    """
+    fits, refusals = [], []
+    for family in FITTED_FAMILIES:
+        try:
+            fits.append(fit(amounts, family, threshold))
+        except InputError as error:
+            refusals.append(error)
+    if not fits:
+        raise refusals[0]
     return sorted(fits, key=lambda each: (not each.is_maximum, each.aic))
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ruinlab.claims.files.options import Options
 from ruinlab.claims.files.reader import read_claims
-from ruinlab.claims.fitting import goodness, rank
+from ruinlab.claims.fitting import FITTED_FAMILIES, goodness, rank
 from ruinlab.errors import legible, naming
 from ruinlab.scenarios.result import Fact, ScenarioResult
 from ruinlab.scenarios.sources import file_facts
@@ -40,4 +40,7 @@ def rank_families(path: Path, options: Options) -> ScenarioResult:
                 "parameters": ", ".join(f"{k}: {v:.6g}" for k, v in each.parameters.items()),
             }
         )
+    unfitted = dict.fromkeys(COLUMNS) | {"parameters": "none: the fit is beyond floating point"}
+    fitted = {each.family for each in fits}
+    rows += [unfitted | {"family": name} for name in FITTED_FAMILIES if name not in fitted]
     return ScenarioResult(legible(path.name), facts=facts, columns=COLUMNS, rows=rows)

@@ -109,7 +109,7 @@ def case_of(keys: Keys, sources: Sources) -> Case:
         **_among(keys, "tolerance"),
     }
     case = model.build(keys, common, sources)
-    if "strategy" in keys:
+    if keys.get("strategy", "none") != "none":
         case = _with_strategy(case, keys)
     if keys["model"] == "classical" and "ruin_limit" in keys and case.goal is None:
         raise InputError("ruin_limit needs a strategy with level: optimal; add one, or remove it")

@@ -89,6 +89,8 @@ def _with(container: Any, path: Sequence[str], value: object, key: str) -> Any:
     if not path:
         return value
     step, *rest = path
+    if isinstance(container, str) and key == f"method.{step}":
+        container = {"type": container}
     if isinstance(container, Mapping) and (step in container or not rest):
         return {**container, step: _with(container.get(step), rest, value, key)}
     if isinstance(container, list) and step in map(str, range(1, len(container) + 1)):
