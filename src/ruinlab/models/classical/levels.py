@@ -72,12 +72,19 @@ class Levels:
         return max(part * min(self.process.claims.typical, gain), share * level)
 
 
-def nothing_better_above(levels: Levels, tried: list[float]) -> bool:
+def nothing_better_above(levels: Levels, tried: list[float], ruin_limit: float) -> bool:
+    """Whether the best of ``tried``, which all meet ``ruin_limit``, beats every higher level."""
     process, surplus, horizon = levels.process, levels.surplus, levels.horizon
     level, leader = tried[-1], max(tried, key=levels.height)
     best = levels.height(leader)
-    if not process.interest and _ceiling(levels, level) <= best:
+    if not process.interest and _ceiling(levels, level, surplus) <= best:
         return True
+    if not (process.interest or process.restart):
+        # If ruin stopped nothing, a higher level would pay less on every path. So it gains at
+        # most what this level loses to ruin.
+        worth = levels.worth(level, rough=True)
+        if worth.value + worth.error + ruin_limit * _ceiling(levels, level, 0.0) <= best:
+            return True
     if level <= surplus:
         return False
     if process.restart and level > 3 * leader + 8 * levels.stride(0.0):
@@ -100,9 +107,9 @@ def nothing_better_above(levels: Levels, tried: list[float]) -> bool:
     return math.isfinite(horizon) and level >= highest_reached(process, surplus, horizon)
 
 
-def _ceiling(levels: Levels, level: float) -> float:
-    """What no level from ``level`` on can pay more than, if there is no interest."""
-    process, horizon, gap = levels.process, levels.horizon, level - levels.surplus
+def _ceiling(levels: Levels, level: float, surplus: float) -> float:
+    """The most that ``level`` or any higher one can pay from ``surplus``, with no interest."""
+    process, horizon, gap = levels.process, levels.horizon, level - surplus
     lifetime = float(annuity(np.asarray(horizon), process.discount))
     most = (levels.dividend_rate or process.premium) * lifetime
     if gap < 0 and levels.dividend_rate is not None:

@@ -70,11 +70,13 @@ def best_level(
             "default): otherwise waiting costs nothing"
         )
     floor, floor_error = 0.0, 0.0
-    if ruin_limit is not None and probability("ruin_limit", ruin_limit) < 1:
-        floor, floor_error = lowest_admissible(final, ruin_limit, near.level if near else None)
+    limit = 1.0 if ruin_limit is None else probability("ruin_limit", ruin_limit)
+    if limit < 1:
+        floor, floor_error = lowest_admissible(final, limit, near.level if near else None)
     if horizon == 0:
         return Optimum(0.0, 0.0, final.outcome(0.0))
-    brackets = _promising(levels, floor) if near is None else _resampled(levels, floor, near)
+    tried = _scan(levels, floor, limit, pace=1 if near is None else RESAMPLE_PACE)
+    brackets = _promising(levels, tried) if near is None else _resampled(levels, tried, near)
     peaks = [_refine(levels, *bracket, thorough=near is None) for bracket in brackets]
     level, level_error = max(peaks, key=lambda peak: float(levels.worth(peak[0])))
     constrained = level == floor > 0
@@ -88,8 +90,7 @@ def _waiting_is_free(process: Process, dividend_rate: float | None) -> bool:
     return dividend_rate is None and process.interest >= process.discount
 
 
-def _promising(levels: Levels, floor: float) -> list[Bracket]:
-    tried = _scan(levels, floor, 1)
+def _promising(levels: Levels, tried: list[float]) -> list[Bracket]:
     peaks = _peaks(levels, tried)
     return _near_the_top(levels, [*peaks, *_best_atom(levels, tried, peaks)])
 
@@ -113,12 +114,13 @@ def _best_atom(levels: Levels, tried: list[float], peaks: list[Bracket]) -> list
     return [(max(atom - levels.stride(atom), tried[0]), atom, atom + levels.stride(atom))]
 
 
-def _resampled(levels: Levels, floor: float, near: Optimum) -> list[Bracket]:
+def _resampled(levels: Levels, tried: list[float], near: Optimum) -> list[Bracket]:
     """The peak that ``near`` stood on, and any other: a resample may well prefer another one."""
+    floor = tried[0]
     usual = _walk(levels, floor, floor if near.constrained else near.level)
     others = (
         _walk(levels, floor, middle)
-        for low, middle, high in _peaks(levels, _scan(levels, floor, RESAMPLE_PACE))
+        for low, middle, high in _peaks(levels, tried)
         if not low <= usual[1] <= high or levels.height(middle) > levels.height(usual[1])
     )
     return _near_the_top(levels, list(dict.fromkeys([usual, *others])))
@@ -131,10 +133,10 @@ def _near_the_top(levels: Levels, brackets: list[Bracket]) -> list[Bracket]:
     return [each for each, worth in pairs if worth.value + worth.error >= top - MARGIN * abs(top)]
 
 
-def _scan(levels: Levels, floor: float, pace: int) -> list[float]:
+def _scan(levels: Levels, floor: float, ruin_limit: float, pace: int) -> list[float]:
     """Levels from ``floor``, ``pace`` strides apart, until none higher can be better."""
     tried, corners = [floor], _corners(levels)
-    while len(tried) < 2 or not nothing_better_above(levels, tried):
+    while len(tried) < 2 or not nothing_better_above(levels, tried, ruin_limit):
         if len(tried) > MAX_SCAN:
             raise InputError("the value still rises at every level tried; there is no best level")
         level = tried[-1] + pace * levels.stride(tried[-1])
