@@ -11,7 +11,7 @@ import numpy as np
 
 import ruinlab
 from benchmarks.cardoso_case import BARRIER, HORIZONS, QUANTITIES, yardstick
-from benchmarks.timing import Measurement, cpu_seconds
+from benchmarks.timing import Measurement, cpu_seconds, time_ratio
 
 LOMAX = {
     "model": "classical",
@@ -42,7 +42,7 @@ def _barrier() -> Iterator[Measurement]:
     error = (table["error"] / np.maximum(1, table["value"])).max()
     yield Measurement("barrier 50: largest reported error", error, at_most=1e-6)
     longer = scenario | {"horizon": (10 * HORIZONS).tolist()}
-    ratio = cpu_seconds(lambda: ruinlab.run(longer), repeats=5)[0] / seconds
+    ratio = time_ratio(lambda: ruinlab.run(longer), lambda: ruinlab.run(scenario))
     yield Measurement("ten times the horizon, ratio of times", ratio, at_most=2)
 
 

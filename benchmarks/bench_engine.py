@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.cardoso_case import BARRIER, by_engine, yardstick
-from benchmarks.timing import Measurement, cpu_seconds
+from benchmarks.timing import Measurement, cpu_seconds, time_ratio
 
 
 def measure() -> Iterator[Measurement]:
@@ -20,5 +20,5 @@ def measure() -> Iterator[Measurement]:
         detail=f"{stepping:.1f} s against {engine:.3f} s",
     )
     yield Measurement("largest absolute difference", np.abs(found - expected).max(), at_most=1e-8)
-    larger, _ = cpu_seconds(lambda: by_engine(10 * BARRIER))
-    yield Measurement("ten times the barrier, ratio of times", larger / engine, at_most=30)
+    growth = time_ratio(lambda: by_engine(10 * BARRIER), by_engine)
+    yield Measurement("ten times the barrier, ratio of times", growth, at_most=30)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.timing import Measurement, cpu_seconds
+from benchmarks.timing import Measurement, cpu_seconds, time_ratio
 from ruinlab.claims.files.options import Options
 from ruinlab.claims.files.reader import read_claims
 from ruinlab.scenarios.plan import plan_of
@@ -36,31 +36,29 @@ def _run(scenario: dict[str, Any]) -> ScenarioResult:
 
 def _reading() -> Iterator[Measurement]:
     days = [f"{dt.date(2000, 1, 1) + dt.timedelta(days=day):%d.%m.%Y}" for day in range(7000)]
-    seconds, peaks = [], []
+    reads, peaks = [], []
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "claims.csv")
-        read = partial(read_claims, path, Options(), dated=True)
         for rows in (100_000, 1_000_000):
+            path = Path(folder, f"{rows}.csv")
             amounts = np.random.default_rng(1).lognormal(7, 1, rows)
             texts = (f"{amount:.2f}".replace(".", ",") for amount in amounts)
             lines = (f"{days[row % len(days)]};{text}\n" for row, text in enumerate(texts))
             path.write_text("Date;Loss\n" + "".join(lines))
-            seconds.append(cpu_seconds(read, repeats=2)[0])
+            reads.append(partial(read_claims, path, Options(), dated=True))
             tracemalloc.start()
-            read()
+            reads[-1]()
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
+        growth = time_ratio(reads[1], reads[0], pairs=3)
     name = "a million rows against a tenth of them"
-    yield Measurement(
-        f"{name}: time", seconds[1] / seconds[0], at_most=12, detail=f"{seconds[1]:.1f} s"
-    )
+    yield Measurement(f"{name}: time", growth, at_most=12)
     yield Measurement(
         f"{name}: memory", peaks[1] / peaks[0], at_most=12, detail=f"{peaks[1] / 1e6:.0f} MB"
     )
 
 
 def _sweep() -> Measurement:
-    def seconds(count: int) -> float:
+    def sweep(count: int) -> None:
         scenario = {
             "model": "classical",
             "claims": {"family": "lomax", "shape": 3, "scale": 2},
@@ -71,12 +69,10 @@ def _sweep() -> Measurement:
             "quantities": ["dividends"],
             "sweep": {"premium": {"from": 1.1, "to": 1.5, "count": count}},
         }
-        return cpu_seconds(partial(_run, scenario))[0]
+        _run(scenario)
 
-    few, many = seconds(10), seconds(100)
-    return Measurement(
-        "a sweep of 100 points against 10", many / few, at_most=12, detail=f"{many:.2f} s"
-    )
+    growth = time_ratio(partial(sweep, 100), partial(sweep, 10))
+    return Measurement("a sweep of 100 points against 10", growth, at_most=12)
 
 
 def _bootstrap() -> Measurement:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.timing import Measurement, cpu_seconds
+from benchmarks.timing import Measurement, cpu_seconds, time_ratio
 from ruinlab.claims.families import Exponential
 from ruinlab.models.classical.process import Process
 from ruinlab.models.simulation.classical import simulate
@@ -56,7 +56,7 @@ def peak_bytes(paths: int) -> int:
 def measure() -> Iterator[Measurement]:
     slow, plain = cpu_seconds(lambda: plain_loop(PATHS))
     fast, estimate = cpu_seconds(lambda: simulator(PATHS))
-    longer, _ = cpu_seconds(lambda: simulator(10 * PATHS))
+    growth = time_ratio(lambda: simulator(10 * PATHS), lambda: simulator(PATHS))
     yield Measurement(
         "times faster than a plain Python loop",
         slow / fast,
@@ -68,7 +68,7 @@ def measure() -> Iterator[Measurement]:
         abs(float(estimate) - plain) / (math.sqrt(2) * estimate.error.item()),
         at_most=4,
     )
-    yield Measurement("time for ten times the paths", longer / fast, at_most=12)
+    yield Measurement("time for ten times the paths", growth, at_most=12)
     yield Measurement(
         "memory for ten times the paths", peak_bytes(10 * PATHS) / peak_bytes(PATHS), at_most=1.5
     )

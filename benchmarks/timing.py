@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,3 +44,12 @@ def cpu_seconds(work: Callable[[], Result], repeats: int = 3) -> tuple[float, Re
         result = work()
         times.append(time.process_time() - start)
     return min(times), result
+
+
+def time_ratio(
+    larger: Callable[[], object], smaller: Callable[[], object], pairs: int = 5
+) -> float:
+    """The median ratio of their CPU times. They take turns, since a machine's speed drifts."""
+    return statistics.median(
+        cpu_seconds(larger, 1)[0] / cpu_seconds(smaller, 1)[0] for _ in range(pairs)
+    )
