@@ -162,3 +162,10 @@ def test_the_best_barrier_may_be_an_atom_beside_the_scans_peak():
     at_atoms = {b: float(model.solve("dividends", 1, strategy=Barrier(b))) for b in amounts}
     best = float(model.best_level(1, tolerance=1e-4))
     assert best == max(at_atoms, key=at_atoms.get) == pytest.approx(1.3)
+
+
+def test_a_tiny_thresholds_error_covers_an_atom_that_the_drift_just_fails_to_reach():
+    model = Classical(ruinlab.Constant(1), 1, premium=3)
+    with pytest.warns(ruinlab.AccuracyWarning):
+        ruin = model.solve("ruin_probability", 0, 0.9985, strategy=Threshold(0.0019, 2))
+    assert abs(ruin.value + math.expm1(-0.9985)) <= ruin.error

@@ -131,9 +131,13 @@ def test_a_list_of_levels_is_drawn_as_dividends_against_ruin():
     assert alone.x == pytest.approx(series.x, abs=1e-3)
 
 
-@pytest.mark.parametrize(("premium", "discount"), [(1.1, 0.01), (1.3, 0.05)])
-def test_each_resample_finds_its_own_highest_peak(premium, discount):
-    """The data prefer level 0 in the first case and an inner peak in the second; resamples vary."""
+@pytest.mark.parametrize(
+    ("premium", "discount", "coarse"), [(1.1, 0.01, True), (1.3, 0.05, True), (1.1, 0.01, False)]
+)
+def test_each_resample_finds_its_own_highest_peak(premium, discount, coarse, monkeypatch):
+    """The data prefer level 0 at one premium and an inner peak at the other; resamples vary."""
+    if coarse:
+        monkeypatch.setattr("ruinlab.models.classical.optimal.SMALL_SAMPLE", 0)
     amounts = np.sort(np.round(np.random.default_rng(3).gamma(2, 0.5, 60), 2) + 0.01)
     scenario = varied(PAYING, premium=premium, discount=discount, tolerance=1e-4)
     uncertainty = {"resamples": 7, "confidence": 0.75}
@@ -159,3 +163,51 @@ def test_the_best_threshold_for_the_net_value_can_be_zero():
 
 def test_a_search_that_no_row_depends_on_has_no_figure():
     assert result(PAYING, quantities=["adjustment_coefficient"]).figures == []
+
+
+def threshold(rate):
+    return {"type": "threshold", "level": "optimal", "dividend_rate": rate}
+
+
+SIXTEEN = [1.0, 2.1, 0.4, 1.4, 3.7, 0.8, 1.2, 1.2, 4.3, 0.3, 1.3, 1.8, 0.7, 1.2, 0.7, 2.5]
+NET = {"strategy": barrier("optimal", objective="net_value"), "quantities": ["net_value"]}
+
+
+@pytest.mark.parametrize(
+    ("claims", "premium", "discount", "surplus", "more", "best"),
+    [
+        ([2.4, 0.4, 6.2], 3.6, 0.3, 0, {"strategy": threshold(3.24)}, 0.4),
+        (SIXTEEN, 2.3, 0.2, 1, {"strategy": threshold(2.07)}, 1.3),
+        ([1.7, 1.5, 0.3, 10.7], 4.6, 0.3, 0, NET, 0.3),
+        ([1.7, 1.5, 0.3, 10.7], 4.6, 0.3, 0, NET | {"method": "lattice"}, 0.3),
+        ([4.89, 2.17, 2.79, 0.54, 0.82], 3.36, 0.3, 2.24, NET, 0.82),
+    ],
+)
+def test_every_search_finds_a_peak_at_a_claims_amount(
+    claims, premium, discount, surplus, more, best
+):
+    keys = {"claims": claims, "premium": premium, "discount": discount, "surplus": surplus}
+    scenario = varied(PAYING, **keys, **more)
+    found = ruinlab.run(scenario).iloc[0]
+    fixed = {key: value for key, value in scenario["strategy"].items() if key != "objective"}
+    listed = table(scenario, strategy=fixed | {"level": [0.01, *sorted(set(claims))]})
+    assert found.level == pytest.approx(best, abs=0.011)
+    assert found.value >= listed.value.max() - 1e-5
+
+
+@pytest.mark.parametrize("margin", [-2e-6, 2e-6])
+def test_a_limit_close_to_the_ruin_at_level_zero_is_judged_finely(margin):
+    scenario = varied(
+        PAYING, claims=[0.5, 1.3, 2.9], premium=2.5, discount=0.3, surplus=2, quantities=BOTH
+    )
+    limit = table(scenario, strategy=threshold(0.3) | {"level": 0}).value[1] + margin
+    ruin = table(scenario, strategy=threshold(0.3), ruin_limit=limit).iloc[1]
+    assert ruin.value <= limit
+    assert (ruin.level == 0) == (margin > 0)
+
+
+def test_the_general_search_names_the_same_causes():
+    with pytest.raises(ruinlab.InputError, match="ruin certain"):
+        table(PAYING, method="lattice", ruin_limit=0.5)
+    with pytest.raises(ruinlab.InputError, match="waiting costs nothing"):
+        table(PAYING, discount=0, **NET)

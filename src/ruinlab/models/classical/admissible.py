@@ -19,7 +19,10 @@ def lowest_admissible(levels: Levels, limit: float, near: float | None) -> tuple
     By the secant method on log ψ, which is nearly linear in the level, inside a bracket. It starts
     from ``near``, the best level of a very similar process, if there is one.
     """
-    if float(levels.get("ruin_probability", 0.0, rough=True)) <= limit:
+    ruin = levels.get("ruin_probability", 0.0, rough=True)
+    if abs(ruin.value - limit) <= 2 * ruin.error:
+        ruin = levels.get("ruin_probability", 0.0)
+    if float(ruin) <= limit:
         return 0.0, 0.0
     if math.isinf(levels.horizon) and _ruin_is_certain(levels.process, levels.dividend_rate):
         raise NoAdmissibleLevel("with no horizon, ruin is certain at every level")
@@ -29,7 +32,7 @@ def lowest_admissible(levels: Levels, limit: float, near: float | None) -> tuple
     low, high, level, rough = 0.0, math.inf, guess, True
     slope, previous = math.log(max(limit, 1e-300)) / guess, None
     attempts = 0
-    while high - low > 1e-9 * low:
+    while high - low > 1e-9 * max(low, levels.process.claims.typical):
         attempts += 1
         ruin = levels.get("ruin_probability", level, rough)
         chance, error = max(float(ruin), 1e-300), float(ruin.error)

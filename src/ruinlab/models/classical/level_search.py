@@ -10,7 +10,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ruinlab.errors import InputError
 from ruinlab.numerics.estimate import Estimate
@@ -18,6 +18,8 @@ from ruinlab.numerics.estimate import Estimate
 RUNG_RATIO = 1.3
 MAX_RUNGS = 60
 PEAKS = 3
+#: An atom of the claims that is less likely than this makes no corner worth a visit.
+LEAST_ATOM = 1 / 100
 #: Levels are resolved to this share of their size.
 RESOLUTION = 1e-5
 
@@ -33,17 +35,18 @@ def search_levels(
     surplus: float,
     step: float | None,
     least: float = 0.0,
+    corners: Sequence[float] = (),
 ) -> tuple[float, float] | None:
     """The best level and its error, or None if no level meets ``ruin_limit``.
 
     ``unit`` is a typical claim. With a ``step``, only its multiples above 0 are levels.
-    No level between 0 and ``least`` is tried.
+    No level between 0 and ``least`` is tried. The value may jump or bend at the ``corners``.
     """
     search = _Search(measure, objective, unit, step, least)
     floor = search.lowest if ruin_limit is None else search.floor(ruin_limit)
     if floor is None:
         return None
-    levels = search.scan(floor, surplus)
+    levels = search.scan(floor, surplus, corners)
     height = {level: search.value(level, rough=True) for level in levels}
     around = zip([levels[0], *levels], levels, [*levels[1:], levels[-1]], strict=False)
     peaks = [each for each in around if height[each[1]] >= max(map(height.__getitem__, each))]
@@ -104,10 +107,12 @@ class _Search:
                 return high
         return None
 
-    def scan(self, floor: float, surplus: float) -> list[float]:
+    def scan(self, floor: float, surplus: float, corners: Sequence[float]) -> list[float]:
         """The ladder, until it is well past both the surplus and the best level so far."""
         levels: list[float] = []
-        for level in self._ladder(floor):
+        # A lattice moves a corner to the level on one side of it or the other.
+        sides = {self._snap(each + k * (self._step or 0)) for each in corners for k in (-1, 0, 1)}
+        for level in sorted({*self._ladder(floor), *(each for each in sides if each > floor)}):
             levels.append(level)
             best = self.lowest_of_the_best(levels, rough=True)
             falling = len(levels) > 1 and not self._beats(level, levels[-2], rough=True)

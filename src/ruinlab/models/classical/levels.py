@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ruinlab.models.classical.finite_horizon import highest_reached
+from ruinlab.models.classical.low_threshold import least_searched
 from ruinlab.models.classical.lundberg import passage_rate
 from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.solve import solve
@@ -34,6 +35,10 @@ class Levels:
         self.process, self.dividend_rate = process, dividend_rate
         self.surplus, self.horizon, self.tolerance = surplus, horizon, tolerance
         self.most_atoms = MAX_ATOMS if math.isinf(horizon) else MAX_ATOMS // 8
+        #: The lowest level above 0 that is worth trying.
+        self.least = least_searched(process, horizon) if dividend_rate else 0.0
+        #: A threshold that pays most of the premium has peaks as narrow as a barrier's.
+        self.is_sharp = dividend_rate is None or dividend_rate > process.premium / 2
         self._solved: dict[tuple[str, float, bool], Estimate] = {}
 
     def get(self, name: str, level: float, rough: bool = False) -> Estimate:
@@ -67,8 +72,7 @@ class Levels:
     def stride(self, level: float) -> float:
         """A part of a claim, or a share of the level if that is more."""
         gain = self.process.premium * min(self.horizon, 1 / self.process.claim_rate)
-        # A threshold's value is smoother than a barrier's, and a low one is slow to solve.
-        part, share = (0.25, 0.15) if self.dividend_rate is None else (0.75, 0.3)
+        part, share = (0.25, 0.15) if self.is_sharp else (0.75, 0.3)
         return max(part * min(self.process.claims.typical, gain), share * level)
 
 

@@ -68,7 +68,10 @@ def _interpolated(
     bow = share * (share - 1) / 2 * (next_rise - rise)
     # The bow could vanish by chance, and it misses how claims below these levels bend the value.
     unseen = step / claims.typical + float(claims.cdf(2 * step))
-    doubt = 3 * np.abs(bow) + unseen * share * np.maximum(np.abs(rise), np.abs(next_rise))
+    # An atom can put its whole part of the change anywhere between the levels.
+    sudden = float(claims.lumps(step)[1].max(initial=0.0))
+    change = np.maximum(np.abs(rise), np.abs(next_rise))
+    doubt = 3 * np.abs(bow) + (unseen * share + sudden) * change
     error = doubt + zero.error + 2 * share * (first.error + second.error)
     value = zero.value + share * rise + bow
     return Estimate(value, error, f"{first.method}, interpolated in the level")

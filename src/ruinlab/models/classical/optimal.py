@@ -14,7 +14,6 @@ import numpy as np
 from ruinlab.errors import InputError, non_negative, probability
 from ruinlab.models.classical.admissible import lowest_admissible
 from ruinlab.models.classical.levels import Levels, nothing_better_above
-from ruinlab.models.classical.low_threshold import least_searched
 from ruinlab.models.classical.process import Process
 from ruinlab.numerics.estimate import Array, Estimate
 from ruinlab.numerics.peaks import climb, falls_from_end
@@ -24,6 +23,8 @@ MAX_SCAN = 250
 MARGIN = 0.05
 #: A resample's scan takes this many strides at once.
 RESAMPLE_PACE = 3
+#: With this few amounts, each can make a peak that so coarse a scan would miss.
+SMALL_SAMPLE = 150
 #: With this few atoms, the scan visits each of them and each sum of two.
 FEW_ATOMS = 12
 
@@ -64,17 +65,16 @@ def best_level(
     if math.isfinite(horizon) and 0 < process.claims.atoms[0].size <= FEW_ATOMS:
         # Such claims take seconds a solve to go further, which the search cannot afford.
         levels = Levels(process, dividend_rate, surplus, horizon, max(tolerance, 1e-3))
-    if math.isinf(horizon) and _waiting_is_free(process, dividend_rate):
-        raise InputError(
-            "with no horizon, a best level needs a discount above the interest (which is 0 by "
-            "default): otherwise waiting costs nothing"
-        )
+    require_impatience(process, dividend_rate, horizon)
     floor, floor_error = 0.0, 0.0
     limit = 1.0 if ruin_limit is None else probability("ruin_limit", ruin_limit)
     if limit < 1:
         floor, floor_error = lowest_admissible(final, limit, near.level if near else None)
     if horizon == 0:
         return Optimum(0.0, 0.0, final.outcome(0.0))
+    amounts = process.claims.atoms[0]
+    if amounts.size <= SMALL_SAMPLE and np.any(amounts > floor):
+        near = None
     tried = _scan(levels, floor, limit, pace=1 if near is None else RESAMPLE_PACE)
     brackets = _promising(levels, tried) if near is None else _resampled(levels, tried, near)
     peaks = [_refine(levels, *bracket, thorough=near is None) for bracket in brackets]
@@ -84,10 +84,17 @@ def best_level(
     return Optimum(level, error, final.outcome(level), constrained)
 
 
-def _waiting_is_free(process: Process, dividend_rate: float | None) -> bool:
+def require_impatience(process: Process, dividend_rate: float | None, horizon: float) -> None:
+    """Refuse a question in which a higher level is always better."""
     if process.discount == 0:
-        return process.interest > 0 or process.premium >= process.expected_claims
-    return dividend_rate is None and process.interest >= process.discount
+        is_free = process.interest > 0 or process.premium >= process.expected_claims
+    else:
+        is_free = dividend_rate is None and process.interest >= process.discount
+    if is_free and math.isinf(horizon):
+        raise InputError(
+            "with no horizon, a best level needs a discount above the interest (which is 0 by "
+            "default): otherwise waiting costs nothing"
+        )
 
 
 def _promising(levels: Levels, tried: list[float]) -> list[Bracket]:
@@ -96,18 +103,19 @@ def _promising(levels: Levels, tried: list[float]) -> list[Bracket]:
 
 
 def _best_atom(levels: Levels, tried: list[float], peaks: list[Bracket]) -> list[Bracket]:
-    """A barrier's value jumps up at each atom, so the top may lie on no peak of the scan."""
-    amounts = levels.process.claims.atoms[0]
-    amounts = amounts[(tried[0] < amounts) & (amounts < tried[-1])]
+    """The value jumps or bends at each atom, so the top may lie on no peak of the scan."""
+    amounts, chances = levels.process.claims.atoms
+    between = (max(tried[0], levels.least) < amounts) & (amounts < tried[-1])
     for low, _, high in peaks:
-        amounts = amounts[(amounts <= low) | (high <= amounts)]
-    if levels.dividend_rate is not None or amounts.size == 0:
-        return []
+        between &= (amounts <= low) | (high <= amounts)
+    amounts, chances = amounts[between], chances[between]
     heights = np.array([levels.height(level) for level in tried])
     above = np.searchsorted(tried, amounts)
     shortfall = heights.max() - np.maximum(heights[above - 1], heights[above])
-    order = np.argsort(shortfall, kind="stable")[: levels.most_atoms // 4]
-    close = amounts[order[shortfall[order] <= MARGIN * abs(heights.max())]].tolist()
+    # The likelier an atom, the further the value can rise there.
+    slack = (MARGIN + 3 * chances) * abs(heights.max()) - shortfall
+    order = np.argsort(-slack, kind="stable")[: levels.most_atoms // 4]
+    close = amounts[order[slack[order] >= 0]].tolist()
     atom = max(close, key=levels.height, default=None)
     if atom is None or levels.height(atom) <= heights.max():
         return []
@@ -183,12 +191,13 @@ def _refine(
     """The top of one peak, and its error. A ``thorough`` search minds the claims' atoms."""
     amounts = levels.process.claims.atoms[0]
     tried, doubt = {low, middle, high}, 0.0
-    inside = amounts[(low < amounts) & (amounts < high)]
+    inside = amounts[(max(low, levels.least) < amounts) & (amounts < high)]
     # Where atoms are few, each makes a large jump, and trying them costs little.
     thorough |= 0 < inside.size <= levels.most_atoms // 10
-    if thorough and levels.dividend_rate is None:
-        # The value jumps up where a barrier passes an atom, so each atom is a peak of its own.
-        most = levels.most_atoms
+    most = levels.most_atoms
+    # The value jumps up where a barrier passes an atom, so each atom is a peak of its own. At a
+    # threshold it only bends, and among many atoms it hardly does.
+    if thorough and (levels.dividend_rate is None or inside.size <= most // 2):
         nearest = inside[np.argsort(np.abs(inside - middle), kind="stable")[:most]].tolist()
         tried.update(sorted(nearest, key=levels.height)[-5:])
         doubt = high - low if inside.size > most else 0.0
@@ -199,6 +208,6 @@ def _refine(
         if falls_from_end(inward, [levels.height(level) for level in inward]):
             return middle, 0.0
     smooth = not (thorough and amounts.size)
-    least = least_searched(levels.process, levels.horizon) if levels.dividend_rate else 0.0
-    level, error = climb(levels.worth, tried, 0.0 if smooth else levels.tolerance, smooth, least)
+    tolerance = 0.0 if smooth else levels.tolerance
+    level, error = climb(levels.worth, tried, tolerance, smooth, levels.least)
     return float(level), float(max(error, doubt))

@@ -13,7 +13,7 @@ import numpy as np
 from ruinlab.claims.distribution import Distribution
 from ruinlab.errors import InputError, number, one_of, positive
 from ruinlab.models.classical import process as classical
-from ruinlab.models.classical.level_search import search_levels
+from ruinlab.models.classical.level_search import LEAST_ATOM, search_levels
 from ruinlab.models.classical.process import Process
 from ruinlab.models.strategies import Barrier, Threshold
 from ruinlab.numerics.estimate import EPSILON, Array, Estimate
@@ -174,6 +174,7 @@ class ClassicalQuestion(Question):
 
     def _search(self, goal: Goal) -> Best | None:
         from ruinlab.models.classical.low_threshold import least_searched
+        from ruinlab.models.classical.optimal import require_impatience
 
         coarse = dataclasses.replace(self, tolerance=max(self.tolerance, ROUGH_TOLERANCE))
 
@@ -181,7 +182,14 @@ class ClassicalQuestion(Question):
             strategy = None if level is None else goal.at(level)
             return (coarse if rough else self)._solve(strategy, [name])[name][0, 0]
 
-        is_threshold = isinstance(goal.at(0.0), Threshold)
+        sample, horizon = goal.at(0.0), float(self.horizons[0])
+        rate = sample.dividend_rate if isinstance(sample, Threshold) else None
+        if isinstance(sample, Barrier | Threshold):
+            require_impatience(self.process, rate, horizon)
+        is_limited = goal.ruin_limit is not None and goal.ruin_limit < 1
+        if is_limited and isinstance(sample, Barrier) and np.isinf(horizon):
+            return None  # Ruin is certain.
+        amounts, chances = self.process.claims.atoms
         found = search_levels(
             measure,
             goal.objective,
@@ -189,6 +197,7 @@ class ClassicalQuestion(Question):
             unit=self.process.claims.typical,
             surplus=float(self.surplus[0]),
             step=1 / self.method.beta if isinstance(self.method, Lattice) else None,
-            least=least_searched(self.process, self.horizons[0]) if is_threshold else 0.0,
+            least=least_searched(self.process, horizon) if rate else 0.0,
+            corners=amounts[chances >= LEAST_ATOM].tolist(),
         )
         return None if found is None else Best(*found)
