@@ -77,10 +77,11 @@ def keyed(
         raise InputError(f"{name} must be a mapping of keys to values, not {shown(value)}")
     known = list(dict.fromkeys([*required, *optional]))
     for key in value:
-        if key not in known and value[key] is None and re.fullmatch(r"\d[\d.]*", str(key)):
+        if key in known:
+            continue
+        if value[key] is None and re.fullmatch(r"\d[\d.]*", str(key)):
             raise InputError(f"{name} has a number with a comma before {key}; write 1000, or 1.5")
-        if key not in known:
-            raise InputError(f"{name} has an unknown key {shown(key)}; {suggestion(key, known)}")
+        raise InputError(f"{name} has an unknown key {shown(key)}; {suggestion(key, known)}")
     for key in required:
         if key not in value:
             raise InputError(f"{name} lacks the key '{key}'; add it")

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ruinlab.claims.distribution import Distribution
 from ruinlab.claims.empirical import Empirical
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
-from ruinlab.errors import InputError, shown
+from ruinlab.errors import InputError, naming, shown
 from ruinlab.numerics.elements import gauss
 from ruinlab.numerics.estimate import Array
 
@@ -42,13 +42,11 @@ def as_distribution(source: Any, name: str = "claims") -> Distribution:
     """``source`` itself if it is a law of ours, or the law of a SciPy object or of an array."""
     if isinstance(source, Distribution):
         return source
-    try:
+    with naming(name):
         if hasattr(source, "sf") and hasattr(source, "support"):
             return _from_scipy(source)
         if hasattr(source, "__len__") and not isinstance(source, str | bytes | Mapping):
             return Empirical(source)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     raise InputError(
         f"{name} must be a distribution, such as {{family: exponential, rate: 1}}, a file, or a "
         f"list of amounts, not {shown(source)}"

@@ -10,7 +10,7 @@ from ruinlab.claims.empirical import Constant
 from ruinlab.claims.families import Exponential, Gamma, Lognormal, Lomax, Pareto, Weibull
 from ruinlab.claims.mixture import Mixture
 from ruinlab.claims.rational import PhaseType
-from ruinlab.errors import InputError, keyed, one_of
+from ruinlab.errors import InputError, keyed, naming, one_of
 
 #: A family's keys are the names of its constructor's arguments.
 FAMILIES: dict[str, Callable[..., Distribution]] = {
@@ -46,7 +46,5 @@ def from_spec(spec: object, name: str = "claims") -> Distribution:
             part if isinstance(part, Distribution) else from_spec(part, f"{name}.components[{k}]")
             for k, part in enumerate(spec["components"], start=1)
         ]
-    try:
+    with naming(name):
         return FAMILIES[family](**arguments)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None

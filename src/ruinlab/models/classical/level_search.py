@@ -80,9 +80,8 @@ class _Search:
         return self._least if 0 < level < self._least else level
 
     def _resolution(self, level: float) -> float:
-        if level <= self._least:
-            return self._step or max(self._least, RESOLUTION * self._unit)
-        return self._step or RESOLUTION * max(level, self._unit)
+        gap = self._least if level <= self._least else 0.0
+        return self._step or max(gap, RESOLUTION * max(level, self._unit))
 
     def _ladder(self, floor: float) -> list[float]:
         rungs = (floor + self._unit * (RUNG_RATIO**k - 1) for k in range(MAX_RUNGS))

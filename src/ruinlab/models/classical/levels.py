@@ -12,12 +12,12 @@ from ruinlab.models.classical.lundberg import passage_rate
 from ruinlab.models.classical.process import Process
 from ruinlab.models.classical.solve import solve
 from ruinlab.models.strategies import Barrier, Threshold
-from ruinlab.numerics.estimate import Estimate
+from ruinlab.numerics.estimate import Array, Estimate
 from ruinlab.numerics.exponential import annuity
 
 #: The tolerance of the solves that only steer the search.
 STEERING_TOLERANCE = 1e-2
-#: How many atoms of the claims are tried as barriers around a peak.
+#: How many atoms of the claims are tried as levels around a peak.
 MAX_ATOMS = 400
 
 
@@ -36,7 +36,7 @@ class Levels:
         self.surplus, self.horizon, self.tolerance = surplus, horizon, tolerance
         self.most_atoms = MAX_ATOMS if math.isinf(horizon) else MAX_ATOMS // 8
         #: The lowest level above 0 that is worth trying.
-        self.least = least_searched(process, horizon) if dividend_rate else 0.0
+        self.least = least_searched(process, dividend_rate, horizon)
         #: A threshold that pays most of the premium has peaks as narrow as a barrier's.
         self.is_sharp = dividend_rate is None or dividend_rate > process.premium / 2
         self._solved: dict[tuple[str, float, bool], Estimate] = {}
@@ -68,6 +68,9 @@ class Levels:
     def height(self, level: float) -> float:
         """The worth, as roughly as will do to steer by."""
         return float(self.worth(level, rough=True))
+
+    def heights(self, tried: list[float]) -> Array:
+        return np.array([self.height(level) for level in tried])
 
     def stride(self, level: float) -> float:
         """A part of a claim, or a share of the level if that is more."""

@@ -24,9 +24,9 @@ STEPS = (1 / 48, 1 / 12, 1 / 3)
 TINY = 1 / 500
 
 
-def least_searched(process: Process, horizon: float) -> float:
-    """The lowest threshold above 0 that a search should try; lower ones cost it too much."""
-    return process.claims.typical / 20 if horizon < np.inf else 0.0
+def least_searched(process: Process, dividend_rate: float | None, horizon: float) -> float:
+    """The lowest level above 0 that a search should try; lower thresholds cost it too much."""
+    return process.claims.typical / 20 if dividend_rate and horizon < np.inf else 0.0
 
 
 def solve_threshold(

@@ -109,7 +109,7 @@ def _best_atom(levels: Levels, tried: list[float], peaks: list[Bracket]) -> list
     for low, _, high in peaks:
         between &= (amounts <= low) | (high <= amounts)
     amounts, chances = amounts[between], chances[between]
-    heights = np.array([levels.height(level) for level in tried])
+    heights = levels.heights(tried)
     above = np.searchsorted(tried, amounts)
     shortfall = heights.max() - np.maximum(heights[above - 1], heights[above])
     # The likelier an atom, the further the value can rise there.
@@ -154,7 +154,7 @@ def _scan(levels: Levels, floor: float, ruin_limit: float, pace: int) -> list[fl
 
 def _peaks(levels: Levels, tried: list[float]) -> list[Bracket]:
     """The three highest."""
-    values = np.array([levels.height(level) for level in tried])
+    values = levels.heights(tried)
     sides = np.pad(values, 1, constant_values=-np.inf)
     peaks = np.flatnonzero((values > sides[:-2]) & (values >= sides[2:]))
     return [
@@ -192,9 +192,9 @@ def _refine(
     amounts = levels.process.claims.atoms[0]
     tried, doubt = {low, middle, high}, 0.0
     inside = amounts[(max(low, levels.least) < amounts) & (amounts < high)]
-    # Where atoms are few, each makes a large jump, and trying them costs little.
-    thorough |= 0 < inside.size <= levels.most_atoms // 10
     most = levels.most_atoms
+    # Where atoms are few, each makes a large jump, and trying them costs little.
+    thorough |= 0 < inside.size <= most // 10
     # The value jumps up where a barrier passes an atom, so each atom is a peak of its own. At a
     # threshold it only bends, and among many atoms it hardly does.
     if thorough and (levels.dividend_rate is None or inside.size <= most // 2):

@@ -197,7 +197,7 @@ class ClassicalQuestion(Question):
             unit=self.process.claims.typical,
             surplus=float(self.surplus[0]),
             step=1 / self.method.beta if isinstance(self.method, Lattice) else None,
-            least=least_searched(self.process, horizon) if rate else 0.0,
+            least=least_searched(self.process, rate, horizon),
             corners=amounts[chances >= LEAST_ATOM].tolist(),
         )
         return None if found is None else Best(*found)
